@@ -1,0 +1,1 @@
+"""Measurements of quality and speed. Run nothing else on the machine meanwhile."""

@@ -1,0 +1,67 @@
+"""The cases that are measured, each with its best known objective."""
+
+import csv
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import solver
+from solver.problem import Problem
+
+
+class Case(NamedTuple):
+    name: str
+    suite: str
+    path: Path
+    best: float  # A cost; a profit is negated.
+
+    def load(self) -> Problem:
+        return _assignment(self.path) if self.suite == "assignment" else solver.load(self.path)
+
+    def excess(self, cost: float) -> float:
+        """By how many percent a cost is over the best known."""
+        return 100 * (cost - self.best) / abs(self.best)
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def public(folder: Path) -> list[Case]:
+    """From `best_known.csv`, with the columns file, best_known and peer."""
+    cases = []
+    for row in _rows(folder / "best_known.csv"):
+        suite = "assignment" if row["file"].startswith("gap/") else "routing" if row["peer"] else "routing-large"
+        cases.append(Case(Path(row["file"]).stem, suite, folder / row["file"], float(row["best_known"])))
+    return cases
+
+
+def workbooks(folder: Path) -> list[Case]:
+    """From `reference.csv`, with the columns case and objective."""
+    return [
+        Case(
+            name,
+            "workbooks",
+            folder / f"{name}.xlsx",
+            float(row["objective"]) * (1 if name.startswith("routing") else -1),
+        )
+        for row in _rows(folder / "reference.csv")
+        for name in [row["case"]]
+    ]
+
+
+def _assignment(path: Path) -> Problem:
+    """A generalised assignment instance as advertising: jobs are products with no margin, and agents are methods."""
+    numbers = np.array(path.read_text(encoding="utf-8").split(), float)
+    agents, jobs = int(numbers[0]), int(numbers[1])
+    cost, time = numbers[2 : 2 + 2 * agents * jobs].reshape(2, agents, jobs).tolist()
+    options = [[f"P{j}", f"M{a}", cost[a][j], time[a][j], 0] for j in range(jobs) for a in range(agents)]
+    sheets: dict[str, list[list[object]]] = {
+        "Products": [["product", "price", "unit_cost", "base_volume"], *([f"P{j}", 0, 0, 0] for j in range(jobs))],
+        "Methods": [["method", "time_available"], *([f"M{a}", t] for a, t in enumerate(numbers[-agents:].tolist()))],
+        "Options": [["product", "method", "cost", "time", "effect"], *options],
+        "Scenarios": [["scenario", "probability", "uplift"], ["certain", 1, 0]],
+        "Settings": [["setting", "value"], ["advertise_all", "yes"]],
+    }
+    return Problem.of_rows(sheets, path.stem)

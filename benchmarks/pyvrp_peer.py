@@ -1,0 +1,57 @@
+"""PyVRP at its default settings, as the peer for routes."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from benchmarks.cases import Case
+from solver.planners.routing import instance
+
+# How PyVRP's own benchmarks read each family, and what its whole-number costs must then be divided by.
+READINGS = {"cvrp": ("round", 1), "vrptw": ("dimacs", 10), "hfvrp": ("exact", 100_000), "mdvrptw": ("exact", 1000)}
+SCALE, COST_SCALE = 1000, 10
+
+
+def solve(case: Case, seconds: float, seed: int) -> list[tuple[float, float]]:
+    """The best cost over time."""
+    data, divisor = _read(case.path) if case.path.suffix == ".vrp" else (_convert(case), SCALE * COST_SCALE)
+    result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed)
+    trace = zip(np.cumsum(result.stats.runtimes).tolist(), result.stats.data, strict=True)
+    firsts = {datum.best_cost: moment for moment, datum in reversed(list(trace)) if datum.best_feas}
+    final = result.cost() / divisor if result.is_feasible() else math.inf
+    return [*sorted((moment, cost / divisor) for cost, moment in firsts.items()), (seconds, final)]
+
+
+def _read(path: Path) -> tuple[pyvrp.ProblemData, int]:
+    rounding, divisor = READINGS[path.parent.name]
+    return pyvrp.read(path, rounding), divisor
+
+
+def _convert(case: Case) -> pyvrp.ProblemData:
+    """A workbook with returning vehicles and no volumes, in thousandths."""
+    given = instance.build(case.load().book)
+    size, km = len(given.customers), given.km[:-1, :-1]
+
+    def whole(value: float) -> int:
+        return round(value * SCALE)
+
+    clients = [
+        pyvrp.Client(i, [whole(c["demand"])], [], whole(c["service"]), whole(c["earliest"]), whole(c["latest"]))
+        for i, c in enumerate(given.customers)
+    ]
+    vehicles = [
+        pyvrp.VehicleType(
+            int(k["count"]),
+            [whole(k["capacity"])],
+            *[int(k["start"]) - size] * 2,
+            *(whole(value) for value in (k["fixed"] * COST_SCALE, k["earliest"], k["latest"], k["longest"])),
+            unit_distance_cost=round(k["rate"] * COST_SCALE),
+        )
+        for k in given.kinds
+    ]
+    places, depots = [pyvrp.Location(0, 0) for _ in km], [pyvrp.Depot(i) for i in range(size, len(km))]
+    distances, durations = ([np.round(m * SCALE).astype(int)] for m in (km, given.minutes[:-1, :-1] * given.pace))
+    return pyvrp.ProblemData(places, clients, depots, vehicles, distances, durations)

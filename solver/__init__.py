@@ -1,0 +1,23 @@
+"""Evoplan's public interface: the names in `__all__`. Everything else in this package is internal."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import InputError
+from solver.search.settings import Settings
+
+if TYPE_CHECKING:
+    from solver.api import check, load, solve
+    from solver.planners.spec import Score
+    from solver.problem import Problem
+    from solver.result import Result
+    from solver.runs.job import Progress
+
+__all__ = ["InputError", "Problem", "Progress", "Result", "Score", "Settings", "check", "load", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import pandas and the rest only when they are needed, so that `evoplan --help` answers at once."""
+    if name not in __all__:
+        raise AttributeError(f"module 'solver' has no attribute '{name}'")
+    return getattr(importlib.import_module("solver.api"), name)

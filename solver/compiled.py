@@ -1,0 +1,109 @@
+"""How kernels are compiled and cached, and the random numbers that they draw.
+
+Kernels run without Numba's memory runtime. They cannot allocate, and in return passing a bundle of arrays
+costs no reference counting, which would otherwise dominate short functions. Python allocates all scratch space.
+Nor can they return an array, and Numba fails on `:=` in a condition.
+"""
+
+import functools
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array = np.ndarray[Any, Any]
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+SLACK = 5e-7  # Half of what the checker allows over a limit, so that rounding never splits the two.
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """A user's own folder, named after all kernel sources: Numba does not notice an edit to a callee."""
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"@kernel" in source or b"@inlined" in source or b"(Bundle)" in source or path.name == "bundle.py":
+            digest.update(source)
+    return Path(numba.config.CACHE_DIR or platformdirs.user_cache_path("evoplan")) / digest.hexdigest()[:16]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
+    folder, previous = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        return cast(Function, _widening(numba.njit(cache=True, nogil=True, **OPTIONS)(function)))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inlined(function: Function) -> Function:
+    """Compile a short step into each kernel that calls it. Python cannot call it."""
+    return cast(Function, _widening(numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)))
+
+
+def _widening(dispatcher: Any) -> Any:
+    """Have kernels pass every integer to this one as int64, or each width and each constant compiles it again."""
+    resolve = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        return numba.int64 if isinstance(kind, numba.types.Integer) and kind.bitwidth < 64 else kind
+
+    dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(widened, args)), keywords)
+    return dispatcher
+
+
+def record(**fields: str) -> np.dtype[Any]:
+    """The type of one row of a kernel's table, such as `record(load="f8", size="i4")`."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def table(row: np.dtype[Any], size: int, **columns: Any) -> Array:
+    rows = np.zeros(size, row)
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
+def random_state(*seeds: int) -> Array:
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
+
+
+@inlined
+def uniform(rng: Array) -> float:
+    """Draw from [0, 1) by SplitMix64 (Steele, Lea and Flood 2014)."""
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = (rng[0] ^ (rng[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
+def below(rng: Array, limit: int) -> int:
+    return int(uniform(rng) * limit)
+
+
+@inlined
+def shuffle(rng: Array, values: Array, size: int) -> None:
+    for i in range(size - 1, 0, -1):
+        j = below(rng, i + 1)
+        values[i], values[j] = values[j], values[i]
+
+
+@inlined
+def allowance(rng: Array, heat: float) -> float:
+    """How much worse a plan may get in this round of annealing."""
+    return -heat * np.log(1.0 - uniform(rng))
+
+
+@inlined
+def copy_into(target: Array, source: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]

@@ -1,0 +1,1 @@
+"""Distances, neighbours, towns and road servers."""

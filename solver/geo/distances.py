@@ -1,0 +1,32 @@
+"""Distances between coordinates."""
+
+from typing import Any
+
+import numpy as np
+
+EARTH_RADIUS = 6371.0088
+Array = np.ndarray[Any, Any]
+
+
+def great_circle(origins: Array, ends: Array) -> Array:
+    """Haversine kilometres between (latitude, longitude) pairs in the last axis, which broadcast."""
+    a, b = np.radians(origins), np.radians(ends)
+    north, east = np.sin((b[..., 0] - a[..., 0]) / 2), np.sin((b[..., 1] - a[..., 1]) / 2)
+    chord = north**2 + np.cos(a[..., 0]) * np.cos(b[..., 0]) * east**2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
+
+
+def straight_line(origins: Array, ends: Array) -> Array:
+    return np.sqrt((ends[..., 0] - origins[..., 0]) ** 2 + (ends[..., 1] - origins[..., 1]) ** 2)
+
+
+def nearest_columns(matrix: Array, most: int) -> Array:
+    """For each row, the columns of its smallest values, smallest first."""
+    most = min(most, matrix.shape[1])
+    result = np.empty((len(matrix), most), np.int32)
+    for start in range(0, len(matrix) if most else 0, 256):
+        block = matrix[start : start + 256]
+        near = np.argpartition(block, most - 1, axis=1)[:, :most]
+        order = np.argsort(np.take_along_axis(block, near, axis=1), axis=1, kind="stable")
+        result[start : start + 256] = np.take_along_axis(near, order, axis=1)
+    return result

@@ -1,0 +1,76 @@
+"""Kilometres and minutes between a workbook's places, from its grids or its coordinates."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solver.geo.distances import Array, great_circle, straight_line
+from solver.workbook.book import Book
+from solver.workbook.places import coordinate_columns, grid_names
+
+ROUNDINGS = {
+    "none": lambda km: km,
+    "nearest": lambda km: np.floor(km + 0.5),
+    "down to 0.1": lambda km: np.floor(km * 10) / 10,
+}
+
+
+def is_flat(book: Book) -> bool:
+    return coordinate_columns(book.tables.values())[0] == "x"
+
+
+def spots(book: Book, *sheets: str) -> Array:
+    """The rows' (latitude, longitude) or (x, y)."""
+    columns = list(coordinate_columns(book.tables.values()))
+    return np.vstack([book[sheet][columns].to_numpy() for sheet in sheets])
+
+
+class Travel:
+    """Journeys from the rows of some sheets to the rows of others, by position. No road is infinitely long."""
+
+    def __init__(self, book: Book, origins: tuple[str, ...], ends: tuple[str, ...]) -> None:
+        self._book = book
+        self._flat = is_flat(book)
+        self._spots = spots(book, *origins), spots(book, *ends)
+        self._names = [[name for sheet in side for name in book[sheet].iloc[:, 0]] for side in (origins, ends)]
+        self._grids = {name: self._index(grid) for name, grid in book.roads.items()}
+
+    def _index(self, grid: pd.DataFrame) -> tuple[Array, Array, Array]:
+        rows = grid.index.get_indexer(grid_names(self._names[0], grid.index))
+        columns = grid.columns.get_indexer(grid_names(self._names[1], grid.columns))
+        return grid.fillna(np.inf).to_numpy(), rows, columns
+
+    def _look_up(self, name: str, origins: Any, ends: Any) -> Array:
+        values, rows, columns = self._grids[name]
+        return values[rows[origins], columns[ends]]
+
+    def km(self, origins: Any, ends: Any) -> Array:
+        if "Distances" in self._grids:
+            return self._look_up("Distances", origins, ends)
+        a, b = self._spots[0][origins], self._spots[1][ends]
+        km = straight_line(a, b) if self._flat else great_circle(a, b) * self._book.settings["road_factor"]
+        return ROUNDINGS[self._book.settings.get("rounding", "none")](km)
+
+    def minutes(self, origins: Any, ends: Any) -> Array:
+        if "Durations" in self._grids:
+            return self._look_up("Durations", origins, ends)
+        return self.km(origins, ends) * (60 / self._book.settings["speed"])
+
+    def matrix(self, measure: str = "km", padding: int = 0) -> Array:
+        """Every pair, computed in blocks to spare memory, with `padding` further rows and columns of 0."""
+        height, width = (len(names) for names in self._names)
+        result = np.zeros((height + padding, width + padding))
+        for start in range(0, height, 128):
+            rows = np.arange(start, min(start + 128, height))
+            result[rows, :width] = getattr(self, measure)(rows[:, None], np.arange(width)[None, :])
+        return result
+
+
+def distance_note(book: Book) -> str:
+    """Where the kilometres come from, as a sentence for pages and reports."""
+    if "Distances" in book.roads:
+        return "Distances are those of the Distances sheet."
+    if is_flat(book):
+        return "Distances are straight lines between x and y positions."
+    return f"Distances are estimates: {book.settings['road_factor']:g} times the straight line, not measured on roads."

@@ -1,0 +1,23 @@
+"""The list of planners. Each is one folder that exports a `PLANNER`."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+from solver.errors import InputError
+
+if TYPE_CHECKING:
+    from solver.planners.spec import Planner
+
+NAMES = ("routing",)
+
+
+def planner(name: str) -> Planner:
+    if name not in NAMES:
+        raise InputError(f'There is no planner "{name}". Choose one of {", ".join(NAMES)}.')
+    return importlib.import_module(f"solver.planners.{name}").PLANNER
+
+
+def planners() -> list[Planner]:
+    return [planner(name) for name in NAMES]

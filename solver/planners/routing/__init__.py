@@ -1,0 +1,34 @@
+"""Routes for a mixed fleet."""
+
+from solver.planners.routing import checker, generator, reasons, sheets, view
+from solver.planners.spec import Planner, Sample, imported_later
+from solver.search.presets import ROUTING_PAPER
+
+PLANNER = Planner(
+    sheets.SCHEMA,
+    page="Routes",
+    title="Delivery routes",
+    purpose="For dispatchers: which vehicles serve which customers, and in what order, at the least cost.",
+    objective="cost",
+    baseline="always driving to the nearest customer",
+    model=imported_later("solver.planners.routing.model:RoutingModel"),
+    score=checker.score,
+    overview=view.overview,
+    view=view.view,
+    example=generator.EXAMPLE,
+    generate=generator.generate,
+    samples=(Sample("30 customers", 30), Sample("170 customers", 170)),
+    moves={
+        "strings": "Take out runs of neighbouring stops and put them back; without it, one stop at a time.",
+        "tails": "Exchange the ends of two routes (2-opt*).",
+        "reverse": "Turn round part of a route (2-opt).",
+        "swap": "Exchange two customers between routes.",
+        "vehicles": "Open or close a route, or change its vehicle.",
+        "recombine": "Pick the best combination of all routes seen.",
+    },
+    presets={"de": ROUTING_PAPER, "auto": {"evolution": 0.8}},
+    pins=lambda plan: plan[["customer", "vehicle"]].rename(columns={"vehicle": "fixed_vehicle"}),
+    review=reasons.review,
+    warnings=reasons.warnings,
+    has_exact=False,
+)

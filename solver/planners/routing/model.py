@@ -1,0 +1,137 @@
+"""The routing problem as the search sees it."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solver.compiled import Array
+from solver.geo.travel import spots
+from solver.planners.routing import decoder, instance, pool
+from solver.planners.routing.instance import UNPLANNED
+from solver.planners.routing.search import RouteSearcher, T
+from solver.planners.routing.tours import RESERVED
+from solver.search.model import Candidate, Model
+from solver.search.run import Run
+from solver.search.settings import Settings
+from solver.workbook.book import Book
+
+DIVISIBLE_ROUTES = 4  # A thread needs this many routes for a part to be worth having.
+
+
+class RoutingModel(Model):
+    sign = 1
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.instance = instance.build(book)
+        self.penalty = self.instance.penalty
+        self.items = len(book["Customers"])
+        self.dimensions = 2 * self.items
+        self.rounds = int(min(5000, 200 + 100 * self.items, 5e6 / self.items))
+        self.settling_rounds = T("SETTLE", 15) * self.items**2
+        self.polish_share = T("POLISH", 0.15) if self.items <= T("POLISHN", 500) else 0.0
+        self.spots = self._spots()
+        self._cuts = 0
+
+    def _spots(self) -> Array:
+        """The customers' positions round the depots' middle; without coordinates, from distances to two far points."""
+        everything = spots(self.book, "Customers", "Depots")
+        if np.isnan(everything).any():
+            km = np.minimum(self.instance.km[:-1, :-1], self.instance.no_road / self.items)
+            far = int(km[-1].argmax())
+            everything = np.column_stack([km[far], km[int(np.minimum(km[far], km[-1]).argmax())]])
+        return everything[: self.items] - everything[self.items :].mean(axis=0)
+
+    def key_space(self, settings: Settings) -> decoder.RouteKeys:
+        return decoder.RouteKeys.of(self.instance)
+
+    def decoded(self, space: decoder.RouteKeys) -> Array:
+        solution = np.empty((self.items, 3), np.int32)
+        decoder.write_solution(space, solution)
+        return solution
+
+    def baseline(self) -> Candidate:
+        space = decoder.RouteKeys.of(self.instance)
+        cost = decoder.nearest_neighbour(space, np.argsort(-self.instance.kinds["capacity"], kind="stable"))
+        return Candidate(cost, self.decoded(space))
+
+    def searcher(self, settings: Settings, lane: int) -> RouteSearcher:
+        return RouteSearcher(self.instance, self.spots, settings, lane)
+
+    def plan(self, solution: Array) -> pd.DataFrame:
+        """Routes are numbered by vehicle, and then by their bearing from the depot."""
+        rows = pd.DataFrame(solution[solution[:, 1] != UNPLANNED], columns=["customer", "label", "kind"])
+        rows[["east", "north"]] = self.spots[rows.customer]
+        routes = rows.groupby("label").agg({"kind": "first", "east": "mean", "north": "mean"})
+        routes = routes.assign(bearing=np.arctan2(routes.north, routes.east)).sort_values(["kind", "bearing"])
+        vehicles, kinds = self.book["Vehicles"], instance.vehicle_kinds(self.book)
+        fleet = {
+            kind: iter(np.repeat(group.vehicle.to_numpy(), group["count"].fillna(used).clip(upper=used).astype(int)))
+            for kind, used in routes.kind.value_counts().items()
+            for group in [vehicles[kinds == kind]]
+        }
+        routes = routes.assign(route=range(1, len(routes) + 1), vehicle=[next(fleet[kind]) for kind in routes.kind])
+        rows = rows.join(routes[["route", "vehicle"]], on="label").sort_values("route", kind="stable")
+        names = self.book["Customers"].customer.to_numpy()[rows.customer]
+        plan = rows.assign(stop=rows.groupby("route").cumcount() + 1, customer=names)
+        return plan[["route", "vehicle", "stop", "customer"]].reset_index(drop=True)
+
+    def candidate(self, plan: pd.DataFrame) -> Candidate:
+        kinds = pd.Series(instance.vehicle_kinds(self.book), index=self.book["Vehicles"].vehicle)
+        rows = plan.assign(index=pd.Index(self.book["Customers"].customer).get_indexer(plan.customer))
+        rows = rows[(rows["index"] >= 0) & rows.vehicle.isin(kinds.index)].drop_duplicates("index")
+        rows = rows.assign(label=pd.factorize(rows.route)[0]).sort_values(["label", "stop"], kind="stable")
+        absent = np.setdiff1d(np.arange(self.items), rows["index"])
+        planned = np.column_stack([rows["index"], rows.label, rows.vehicle.map(kinds)])
+        solution = np.vstack([planned, np.column_stack([absent, np.full((len(absent), 2), UNPLANNED)])])
+        return self.searcher(Settings(), 0).valid(np.ascontiguousarray(solution, np.int32))
+
+    def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
+        best = run.best
+        if best is None or "recombine" not in (run.settings.moves or ()):
+            return False
+        routes = own = searchers[0].routes_of(best)
+        if not len(own.entries):
+            return False
+        for searcher in searchers:
+            routes = routes.merged(searcher.routes_seen()).best(pool.LP_COLUMNS).merged(own)
+        seconds = T("SPSHARE", 0.8) * run.seconds_left if math.isfinite(run.seconds_left) else math.inf
+        solution = pool.recombine(self.instance, routes, own.entries["code"], self.split(best.cost)[1], run, seconds)
+        if solution is not None:
+            run.count(0, {"recombine": run.offer(searchers[0].valid(solution))})
+        return False
+
+    def divide(self, solution: Array, searchers: list[Any]) -> list[Array] | None:
+        """Cut the plan into sectors of whole routes, turned a little further each time. Spare vehicles are dealt out."""
+        lanes, route = len(searchers), solution[:, 1]
+        if route.min() == UNPLANNED or len(np.unique(route)) < DIVISIBLE_ROUTES * lanes:
+            return None
+        self._cuts += 1
+        turn = self._cuts * 2.399963  # The golden angle, so that no two cuts fall together.
+        east, north = (np.bincount(route, self.spots[solution[:, 0], axis])[route] for axis in (0, 1))
+        order = np.lexsort((route, (np.arctan2(north, east) + turn) % (2 * np.pi)))
+        rows = solution[order]
+        first_row = np.maximum.accumulate(np.where(np.diff(rows[:, 1], prepend=-1), np.arange(len(rows)), 0))
+        lane_of, starts = first_row * lanes // len(rows), first_row == np.arange(len(rows))
+        counts = self.instance.kinds["count"]
+        spare = counts - np.bincount(rows[starts, 2], minlength=len(counts))
+        parts = []
+        for lane in range(lanes):
+            own = np.bincount(rows[starts & (lane_of == lane), 2], minlength=len(counts))
+            held = np.where(counts < self.items, counts - own - (spare + (lane + self._cuts) % lanes) // lanes, 0)
+            kinds = np.repeat(np.arange(len(counts)), held)
+            reserved = np.column_stack([np.full((len(kinds), 2), RESERVED), kinds])
+            parts.append(np.vstack([rows[lane_of == lane], reserved]).astype(np.int32))
+        return parts if all((part[:, 0] != RESERVED).any() for part in parts) else None
+
+    def join(self, parts: list[Array]) -> Array:
+        rows = [part[part[:, 0] != RESERVED] for part in parts]
+        for previous, part in zip(np.cumsum([len(part) for part in rows]), rows[1:], strict=False):
+            part[part[:, 1] != UNPLANNED, 1] += previous + self.items
+        joined = np.vstack(rows)
+        planned = joined[:, 1] != UNPLANNED
+        joined[planned, 1] = np.unique(joined[planned, 1], return_inverse=True)[1]
+        return joined

@@ -1,0 +1,1 @@
+"""Searches in the background, and the runs that are kept."""

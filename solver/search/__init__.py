@@ -1,0 +1,1 @@
+"""The search methods. They know keys and costs, and nothing of any planner."""

@@ -1,0 +1,169 @@
+"""The default method: self-adapting DE over keys, in which every trial is improved by annealing the plan itself.
+
+All members cool together. The population shrinks as the run goes on, so it explores the large choices early and
+leaves the last member the fine work. What time remains goes to the planner's exact polish, and then to a new cycle.
+"""
+
+import functools
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.compiled import Array, random_state
+from solver.search import variation
+from solver.search.keys import diversity
+from solver.search.model import Searcher, Turn
+from solver.search.run import Run
+from solver.search.settings import MUTATIONS
+
+GENERATIONS_A_SECOND = 50  # What `Model.rounds` is sized for; it only guides the choice of a population.
+LARGEST_POPULATION = 24
+TRIAL_ODDS = 0.5  # The share of a population's turns that go to trials and not to the members themselves.
+REDRAW_ODDS = 0.1  # For F and CR, as in jDE (Brest et al. 2006).
+REHEAT = 0.35  # How far cooled a later cycle starts.
+
+
+@dataclass
+class Member:
+    cost: float
+    solution: Array
+    f: float
+    cr: float
+    keys: Array | None = None  # Written back only when a trial needs them.
+
+
+def run_auto(run: Run) -> None:
+    run.model.prepare(run)
+    lanes = run.settings.threads or 1
+    with ThreadPoolExecutor(lanes) as pool:
+        Auto(run, pool, [run.model.searcher(run.settings, lane) for lane in range(lanes)]).search()
+
+
+class Auto:
+    def __init__(self, run: Run, pool: ThreadPoolExecutor, searchers: list[Searcher]) -> None:
+        self.run, self.pool, self.searchers = run, pool, searchers
+        self.settings: Any = run.settings  # Filled in by now, so none of it is None.
+        self.rounds = max(1, round(run.model.rounds * self.settings.effort))
+        self.random = np.random.default_rng(self.settings.seed)
+        self.rng = random_state(self.settings.seed)
+        self.members: list[Member] = []
+        self.turns = 0
+        self.idle = 0
+
+    def search(self) -> None:
+        first_cooled = 0.0
+        while not self.run.over():
+            start = self.run.fraction
+            self._cycle(start, 1 - (1 - start) * self.run.model.polish_share, first_cooled)
+            self._polish()
+            first_cooled = REHEAT
+
+    def _population(self, span: float) -> int:
+        """As many members as can each cool well in this span of the run."""
+        settings = self.settings
+        if settings.population or not settings.evolution:
+            return int(settings.population if settings.evolution else 1)
+        limits = (settings.time or math.inf) * GENERATIONS_A_SECOND * self.run.model.rounds * len(self.searchers)
+        limits = min(limits, (settings.generations or math.inf) * self.rounds * len(self.searchers))
+        rounds = span * min(limits, settings.evaluations or math.inf)
+        return int(min(LARGEST_POPULATION, max(1, rounds / self.run.model.settling_rounds)))
+
+    def _cycle(self, start: float, end: float, first_cooled: float) -> None:
+        assert self.run.best is not None
+        size = self._population(end - start)
+        self.members = [Member(*self.run.best, self.settings.f, self.settings.cr) for _ in range(size)]
+        done = 0.0
+        while done < 1 and not self.run.over():
+            if not self.settings.hold and size > 1:
+                self._shrink(max(1, math.ceil(size ** (1 - done / self.settings.evolution))))
+            best_before = self.run.best.cost
+            self._generation(first_cooled + (1 - first_cooled) * done)
+            self._end_generation(best_before)
+            done = (self.run.fraction - start) / (end - start)
+
+    def _shrink(self, size: int) -> None:
+        if size < len(self.members):
+            self.members = sorted(self.members, key=lambda member: member.cost)[:size]
+
+    def _generation(self, cooled: float) -> None:
+        """Give each thread one turn: on a member, on a trial for it, or on a part of the last member."""
+        lanes = len(self.searchers)
+        if len(self.members) == 1 and lanes > 1 and self._share_out(self.members[0], cooled):
+            return
+        targets = [(self.turns + lane) % len(self.members) for lane in range(lanes)]
+        settled = self.turns >= len(self.members) > 1
+        is_trial = [settled and self.random.random() < TRIAL_ODDS for _ in targets]
+        starts = [self._trial(t) if trial else self.members[t] for t, trial in zip(targets, is_trial, strict=True)]
+        turns = self._anneal([start.solution for start in starts], cooled)
+        self.turns += lanes
+        moved = set()
+        for target, trial, start, turn in zip(targets, is_trial, starts, turns, strict=True):
+            self.run.offer(turn.best)
+            wins = turn.current.cost < self.members[target].cost
+            if wins or not (trial or target in moved):
+                self.members[target] = Member(*turn.current, start.f, start.cr)
+                moved.add(target)
+            self.run.count(0, {f"{self.settings.mutation} trial": trial and wins})
+
+    def _anneal(self, solutions: list[Array], cooled: float) -> list[Turn]:
+        left = (self.settings.evaluations or 2**62) - self.run.evaluations
+        rounds = max(1, min(self.rounds, left // len(solutions)))
+        pairs = zip(self.searchers, solutions, strict=True)
+        turns = self.run.in_lanes(self.pool, [functools.partial(s.anneal, start, rounds, cooled) for s, start in pairs])
+        for turn in turns:
+            self.run.count(rounds, turn.wins)
+        return turns
+
+    def _share_out(self, member: Member, cooled: float) -> bool:
+        model = self.run.model
+        parts = model.divide(member.solution, self.searchers)
+        if parts is None:
+            return False
+        turns = self._anneal(parts, cooled)
+        best = model.join([turn.best.solution for turn in turns])
+        self.run.offer(self.searchers[0].anneal(best, 0, cooled).best)
+        member.solution = model.join([turn.current.solution for turn in turns])
+        return True
+
+    def _keys(self) -> Array:
+        for member in self.members:
+            if member.keys is None:
+                member.keys = self.searchers[0].keys(member.solution)
+        return np.array([member.keys for member in self.members])
+
+    def _trial(self, target: int) -> Member:
+        member, settings, keys = self.members[target], self.settings, self._keys()
+        f, cr = member.f, member.cr
+        if not settings.hold:
+            f = self.random.uniform(0, 1) if self.random.random() < REDRAW_ODDS else f
+            cr = self.random.uniform(0, 1) if self.random.random() < REDRAW_ODDS else cr
+        exponential = settings.crossover == "exponential"
+        # Under exponential crossover CR is taken as the expected share of keys, or a run would be a few keys long.
+        odds = 1 - 1 / max(1.0, cr * keys.shape[1]) if exponential else cr
+        costs = np.array([member.cost for member in self.members])
+        eligible = costs.argsort()[: max(4, len(costs) // 5)] if settings.mutation == "random-best/1" else None
+        trial = np.empty(keys.shape[1])
+        rule = variation.Rule(MUTATIONS.index(settings.mutation), float(f), float(odds), exponential)
+        variation.make_trial(variation.Parents.of(keys, costs, eligible), target, rule, self.rng, trial)
+        return Member(math.inf, self.searchers[0].follow(member.solution, trial, trial != keys[target]), f, cr)
+
+    def _polish(self) -> None:
+        worthwhile = self.run.model.polish_share > 0
+        while worthwhile and not self.run.over():
+            assert self.run.best is not None
+            best_before = self.run.best.cost
+            worthwhile = self.run.model.polish(self.run, self.searchers, self.pool)
+            self._end_generation(best_before)
+
+    def _end_generation(self, best_before: float) -> None:
+        run = self.run
+        run.generations += 1
+        self.idle = 0 if run.best and run.best.cost < best_before else self.idle + 1
+        if self.idle >= (self.settings.idle or math.inf):
+            run.end("idle")
+        if run.generations % 5 == 1:
+            spread = diversity(self._keys()) if len(self.members) > 1 else 0.0
+            run.observe([member.cost for member in self.members], spread)

@@ -1,0 +1,87 @@
+"""One thread's share of a published method. Each thread runs the whole method on its own; the best plan counts."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.compiled import Array, random_state, table
+from solver.search import keys as key_kernels
+from solver.search.key_moves import Walk
+from solver.search.model import Candidate
+from solver.search.run import Run
+
+BATCH_SECONDS = 0.02
+
+
+class Halt(Exception):
+    """Unwinds a method from however deep in a local search it is."""
+
+
+class Island:
+    def __init__(self, run: Run, lane: int) -> None:
+        self.run, self.lane, self.settings = run, lane, run.settings
+        self.size = run.model.dimensions
+        self.space = run.model.key_space(run.settings)
+        self.rng = random_state(run.settings.seed, lane)
+        self.random = np.random.default_rng([run.settings.seed, lane])
+        self.tally = key_kernels.Tally(table(key_kernels.TALLY, 1, best=math.inf), np.zeros(self.size))
+        self.walk = Walk.of(self.size, run.model.items)
+        self.best = math.inf
+        self.generation = 0
+        self.idle = 0
+        self._best_before = math.inf
+        self._counted = 0
+        self._batch = 1
+        self._last_report = time.perf_counter()
+        budget, lanes = run.settings.evaluations, run.settings.threads or 1
+        self._budget = (budget + lanes - 1 - lane) // lanes if budget else 2**62
+
+    def batch(self, wanted: int = 2**62) -> int:
+        """How many decodings the next kernel call may make. It has no bearing on the result."""
+        if self._counted >= self._budget:
+            raise Halt("evaluations")
+        return min(wanted, self._batch, self._budget - self._counted)
+
+    def spans(self, total: int) -> Iterator[tuple[int, int]]:
+        start = 0
+        while start < total:
+            end = start + self.batch(total - start)
+            yield start, end
+            start = end
+
+    def report(self, wins: dict[str, int] | None = None) -> None:
+        """Pass on what the last kernel call found, and halt if the run must end."""
+        evaluations, best = self.tally.count[0].item()
+        if best < self.best:
+            self.best = best
+            key_kernels.cost_of(self.space, self.tally.best_keys)
+            self.run.offer(Candidate(best, self.run.model.decoded(self.space)), self.lane)
+        made, now = evaluations - self._counted, time.perf_counter()
+        self.run.count(made, wins)
+        if made:
+            self._batch = max(1, min(4 * self._batch, int(made * BATCH_SECONDS / (now - self._last_report + 1e-9))))
+        self._counted, self._last_report = evaluations, now
+        if self.run.interrupted():
+            raise Halt(self.run.stop_reason)
+
+    def evaluate(self, keys: Array) -> Array:
+        costs = np.empty(len(keys))
+        for start, end in self.spans(len(keys)):
+            key_kernels.evaluate_rows(self.space, keys[start:end], costs[start:end], self.tally)
+            self.report()
+        return costs
+
+    def end_generation(self, made: int = 1, idle: int | None = None) -> None:
+        self.generation += made
+        self.idle = idle if idle is not None else 0 if self.best < self._best_before else self.idle + 1
+        self._best_before = self.best
+        if self.lane == 0:
+            self.run.generations = self.generation
+        if self.generation >= (self.settings.generations or math.inf):
+            raise Halt("generations")
+        if self.idle >= (self.settings.idle or math.inf):
+            raise Halt("idle")
+        if self.generation > 100 * self._budget:
+            raise Halt("evaluations")

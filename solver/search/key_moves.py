@@ -1,0 +1,210 @@
+"""The papers' local-search steps on keys. Each kernel does a bounded number of decodings, so Python keeps the clock."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, below, copy_into, inlined, kernel, record, shuffle, table, uniform
+from solver.search.keys import Sorter, Tally, decode, evaluate, reflect, sort_keys
+
+REMOVALS = ("random removal", "highest removal", "lowest removal", "highest-lowest removal")
+REPAIRS = ("random insertion", "cyclic insertion", "reverse insertion")
+RANDOM, HIGHEST, LOWEST, HIGHEST_LOWEST = range(4)
+SHUFFLED, CYCLIC, REVERSE = range(3)
+NEW_BEST, BETTER, ACCEPTED, REJECTED = 5.0, 4.0, 3.0, 1.0
+STATE = record(cost="f8", best="f8", first="i8", second="i8", idle="i8", wins="i8")
+OPERATOR = record(weight="f8", wins="i8")
+
+
+@dataclass(frozen=True)
+class Walk(Bundle):
+    """One vector under local search."""
+
+    keys: Array
+    best_keys: Array
+    trial: Array
+    state: Array
+    picked: Array  # Positions chosen for a move.
+    group: Array  # Each item's group under `keys`.
+    removals: Array
+    repairs: Array
+    sorter: Sorter
+
+    @classmethod
+    def of(cls, size: int, items: int) -> "Walk":
+        vectors = np.zeros(size), np.zeros(size), np.zeros(size)
+        scratch = np.zeros(size + 50, np.int32), np.zeros(items, np.int32)
+        return cls(*vectors, table(STATE, 1), *scratch, table(OPERATOR, 4), table(OPERATOR, 3), Sorter.of(size))
+
+    def start(self, keys: Array, cost: float) -> None:
+        self.keys[:] = self.best_keys[:] = keys
+        self.state[0] = (cost, cost, 0, 1, 0, 0)
+        self.removals[:] = self.repairs[:] = (1.0, 0)
+
+
+@inlined
+def settle(walk: Walk, cost: float) -> None:
+    """Take `cost` as that of the walk's keys."""
+    state = walk.state[0]
+    state.wins += cost < state.cost
+    state.cost = cost
+    if cost < state.best:
+        state.best, state.idle = cost, 0
+        copy_into(walk.best_keys, walk.keys)
+
+
+@kernel
+def rotate(keys: Array, positions: Array, size: int) -> None:
+    """Each of the first `size` positions takes the key of the one before it. With two, that is an exchange."""
+    last = keys[positions[size - 1]]
+    for i in range(size - 1, 0, -1):
+        keys[positions[i]] = keys[positions[i - 1]]
+    keys[positions[0]] = last
+
+
+@kernel
+def exchange_pairs(space: Any, walk: Walk, budget: int, tally: Tally) -> bool:
+    """Go on through all pairs, keeping each exchange that is no worse. True at the end of the pass."""
+    state, keys = walk.state[0], walk.keys
+    for _ in range(budget):
+        if state.second >= len(keys):
+            break
+        i, j = state.first, state.second
+        keys[i], keys[j] = keys[j], keys[i]
+        cost = evaluate(space, keys, tally)
+        if cost <= state.cost:
+            settle(walk, cost)
+        else:
+            keys[i], keys[j] = keys[j], keys[i]
+        state.first, state.second = (i, j + 1) if j + 1 < len(keys) else (i + 1, i + 2)
+    return state.second >= len(keys)
+
+
+@inlined
+def pick_at_random(walk: Walk, rng: Array) -> None:
+    for position in range(len(walk.keys)):
+        walk.picked[position] = position
+    shuffle(rng, walk.picked, len(walk.keys))
+
+
+@kernel
+def perturb(space: Any, walk: Walk, rng: Array, tally: Tally) -> None:
+    """Rotate three random keys, whatever comes of it, and begin a new pass."""
+    pick_at_random(walk, rng)
+    rotate(walk.keys, walk.picked, min(3, len(walk.keys)))
+    settle(walk, evaluate(space, walk.keys, tally))
+    walk.state[0].first, walk.state[0].second = 0, 1
+
+
+@kernel
+def remove(walk: Walk, removal: int, size: int, rng: Array) -> None:
+    if removal == RANDOM:
+        pick_at_random(walk, rng)
+        return
+    sort_keys(walk.keys, walk.sorter)
+    order, last = walk.sorter.order, len(walk.keys) - 1
+    for i in range(size):
+        alternating = last - i // 2 if i % 2 == 0 else i // 2
+        walk.picked[i] = order[last - i if removal == HIGHEST else i if removal == LOWEST else alternating]
+
+
+@kernel
+def repair(keys: Array, picked: Array, method: int, size: int, rng: Array) -> None:
+    if method == CYCLIC:
+        rotate(keys, picked, size)
+        return
+    for i in range(size if method == SHUFFLED else size // 2):
+        a, b = (below(rng, size), below(rng, size)) if method == SHUFFLED else (i, size - 1 - i)
+        keys[picked[a]], keys[picked[b]] = keys[picked[b]], keys[picked[a]]
+
+
+@kernel
+def spin(operators: Array, rng: Array) -> int:
+    """Choose an operator with odds in proportion to its weight."""
+    total = 0.0
+    for i in range(len(operators)):
+        total += operators[i].weight
+    mark = uniform(rng) * total
+    for i in range(len(operators) - 1):
+        mark -= operators[i].weight
+        if mark < 0:
+            return i
+    return len(operators) - 1
+
+
+@kernel
+def judge(cost: float, current: float, best: float, heat: float, rng: Array) -> float:
+    """The score of a round of ALNS. A worse plan is accepted with probability exp(-loss / heat)."""
+    if cost < current:
+        return NEW_BEST if cost < best else BETTER
+    return ACCEPTED if uniform(rng) < np.exp((current - cost) / heat) else REJECTED
+
+
+@kernel
+def alns_rounds(
+    space: Any, walk: Walk, rounds: int, patience: int, b: float, cooling: tuple[int, int], rng: Array, tally: Tally
+) -> int:
+    """`cooling` holds the rounds done and the most there will be: T = 100 - done / most. Gives the rounds made."""
+    state = walk.state[0]
+    for done in range(rounds):
+        if state.idle >= patience:
+            return done
+        state.idle += 1
+        removal, method = spin(walk.removals, rng), spin(walk.repairs, rng)
+        size = 1 + below(rng, max(1, len(walk.keys) // 2))
+        remove(walk, removal, size, rng)
+        copy_into(walk.trial, walk.keys)
+        repair(walk.trial, walk.picked, method, size, rng)
+        cost = evaluate(space, walk.trial, tally)
+        score = judge(cost, state.cost, state.best, b * (100 - (cooling[0] + done) / cooling[1]), rng)
+        for operator in (walk.removals[removal], walk.repairs[method]):
+            operator.weight += score
+            operator.wins += score >= BETTER
+        if score != REJECTED:
+            copy_into(walk.keys, walk.trial)
+            settle(walk, cost)
+    return rounds
+
+
+@kernel
+def pick_across_groups(walk: Walk, size: int, all_differ: bool, rng: Array) -> int:
+    """Pick up to `size` items, each from another group than the last, or than all before. Gives how many."""
+    found = 0
+    for _ in range(20 * size):
+        item, fits = below(rng, len(walk.group)), True
+        for earlier in range(found):
+            same_group = walk.group[walk.picked[earlier]] == walk.group[item]
+            fits = fits and walk.picked[earlier] != item and not (same_group and (all_differ or earlier == found - 1))
+        if fits:
+            walk.picked[found] = item
+            found += 1
+            if found == size:
+                break
+    return found
+
+
+@kernel
+def note_groups(space: Any, walk: Walk) -> None:
+    decode(space, walk.keys)
+    copy_into(walk.group, space.group[: len(walk.group)])
+
+
+@kernel
+def group_moves(space: Any, walk: Walk, size: int, all_differ: bool, tries: int, rng: Array, tally: Tally) -> None:
+    """Rotate the keys of `size` items across groups; with a size of 0, insert one just after another."""
+    for _ in range(tries):
+        found = pick_across_groups(walk, max(size, 2), all_differ, rng)
+        if found < 2:
+            continue
+        copy_into(walk.trial, walk.keys)
+        if size:
+            rotate(walk.trial, walk.picked, found)
+        else:
+            walk.trial[walk.picked[0]] = reflect(walk.keys[walk.picked[1]] + 1e-9 * (1 + uniform(rng)))
+        cost = evaluate(space, walk.trial, tally)
+        if cost < walk.state[0].cost:
+            copy_into(walk.keys, walk.trial)
+            copy_into(walk.group, space.group[: len(walk.group)])
+            settle(walk, cost)

@@ -1,0 +1,112 @@
+"""Vectors of random keys, and the one door through which compiled searches reach a planner's decoder.
+
+Numba cannot cache a kernel that takes a function. So a planner registers its decoder for its own bundle, the
+"key space", and `decode` is resolved by that type when a kernel is compiled. A key space has an array `group`, in
+which decoding leaves each item's crop, method, point or route.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numba.extending import overload
+
+from solver.bundle import Bundle
+from solver.compiled import OPTIONS, Array, copy_into, inlined, kernel, record
+
+TALLY = record(evaluations="i8", best="f8")
+Decoder = Callable[[Any, Array], float]
+
+
+@dataclass(frozen=True)
+class Tally(Bundle):
+    """Counts every decoding, and keeps the best keys seen."""
+
+    count: Array
+    best_keys: Array
+
+
+@dataclass(frozen=True)
+class Sorter(Bundle):
+    order: Array
+    buckets: Array
+
+    @classmethod
+    def of(cls, size: int) -> "Sorter":
+        return cls(np.zeros(size, np.int32), np.zeros(size + 2, np.int32))
+
+
+def decode(space: Any, keys: Array) -> float:
+    raise NotImplementedError("Only kernels can decode; call `cost_of` from Python.")
+
+
+def decoder(space_type: type) -> Callable[[Decoder], Decoder]:
+    def register(function: Decoder) -> Decoder:
+        @overload(decode, jit_options=OPTIONS, strict=False)
+        def choose(space: Any, keys: Any) -> Decoder | None:
+            return (lambda space, keys: function(space, keys)) if space.label == space_type.__name__ else None
+
+        return function
+
+    return register
+
+
+@kernel
+def cost_of(space: Any, keys: Array) -> float:
+    return decode(space, keys)
+
+
+@inlined
+def evaluate(space: Any, keys: Array, tally: Tally) -> float:
+    cost = decode(space, keys)
+    tally.count[0].evaluations += 1
+    if cost < tally.count[0].best:
+        tally.count[0].best = cost
+        copy_into(tally.best_keys, keys)
+    return cost
+
+
+@kernel
+def evaluate_rows(space: Any, keys: Array, costs: Array, tally: Tally) -> None:
+    for row in range(len(keys)):
+        costs[row] = evaluate(space, keys[row], tally)
+
+
+@kernel
+def sort_keys(keys: Array, sorter: Sorter) -> None:
+    """Fill `sorter.order` by rising key, equal keys in item order. Keys lie in [0, 1], so buckets do most of it."""
+    order, buckets, size = sorter.order, sorter.buckets, len(keys)
+    for bucket in range(size + 2):
+        buckets[bucket] = 0
+    for item in range(size):
+        buckets[int(keys[item] * size) + 1] += 1
+    for bucket in range(size):
+        buckets[bucket + 1] += buckets[bucket]
+    for item in range(size):
+        bucket = int(keys[item] * size)
+        order[buckets[bucket]] = item
+        buckets[bucket] += 1
+    for end in range(1, size):
+        item, at = order[end], end
+        while at > 0 and keys[order[at - 1]] > keys[item]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = item
+
+
+@inlined
+def reflect(key: float) -> float:
+    """Fold a key back into [0, 1] as between two mirrors."""
+    folded = abs(key) - 2.0 * np.floor(abs(key) / 2.0)
+    return 2.0 - folded if folded > 1.0 else folded
+
+
+def reflected(keys: Array) -> Array:
+    folded = np.abs(keys) % 2.0
+    return np.where(folded > 1.0, 2.0 - folded, folded)
+
+
+def diversity(keys: Array) -> float:
+    """The keys' mean standard deviation, as a share of that of random keys."""
+    return float(keys[:100, :1000].std(axis=0).mean() * 12**0.5) if keys.size else 0.0

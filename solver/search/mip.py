@@ -1,0 +1,107 @@
+"""Integer programs in HiGHS, on one thread, answering to a run's clock and Stop."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from solver.compiled import Array
+from solver.search.run import Run
+
+
+class Outcome(NamedTuple):
+    values: Array | None  # The best solution found.
+    floor: float  # No solution costs less; infinite if there is none.
+    finished: bool
+
+
+@dataclass
+class Program:
+    """Minimise `costs @ x + offset` for 0 <= x <= upper. Rows and columns are added in blocks."""
+
+    offset: float = 0.0
+    costs: Array = field(default_factory=lambda: np.empty(0))
+    upper: Array = field(default_factory=lambda: np.empty(0))
+    whole: Array = field(default_factory=lambda: np.empty(0, bool))
+    row_limits: Array = field(default_factory=lambda: np.empty((0, 2)))
+    entries: list[tuple[Array, ...]] = field(default_factory=list)
+
+    def columns(self, costs: Any, upper: Any = 1.0, whole: bool = True) -> Array:
+        first, count = len(self.costs), len(costs)
+        self.costs = np.append(self.costs, costs)
+        self.upper = np.append(self.upper, np.broadcast_to(upper, count))
+        self.whole = np.append(self.whole, np.full(count, whole))
+        return np.arange(first, first + count)
+
+    def rows(self, count: int, least: Any = -math.inf, most: Any = math.inf) -> Array:
+        first = len(self.row_limits)
+        limits = np.column_stack([np.broadcast_to(least, count), np.broadcast_to(most, count)])
+        self.row_limits = np.vstack([self.row_limits, limits])
+        return np.arange(first, first + count)
+
+    def put(self, rows: Any, columns: Any, values: Any = 1.0) -> None:
+        self.entries.append(tuple(part.ravel() for part in np.broadcast_arrays(rows, columns, values)))
+
+    def _highs(self, run: Run, seconds: float, whole: bool, options: dict[str, Any]) -> highspy.Highs:
+        rows, columns, values = (np.concatenate(parts) for parts in zip(*self.entries, strict=True))
+        cells, where = np.unique(columns.astype(np.int64) * len(self.row_limits) + rows, return_inverse=True)
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_, lp.offset_ = len(self.costs), len(self.row_limits), self.offset
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = self.costs, np.zeros(len(self.costs)), self.upper
+        lp.row_lower_, lp.row_upper_ = self.row_limits[:, 0], self.row_limits[:, 1]
+        lp.a_matrix_.start_ = np.searchsorted(cells // len(self.row_limits), np.arange(len(self.costs) + 1))
+        lp.a_matrix_.index_, lp.a_matrix_.value_ = cells % len(self.row_limits), np.bincount(where, values)
+        if whole:
+            lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in self.whole]
+        highs = highspy.Highs()
+        limit = max(0.001, min(seconds, run.seconds_left))
+        # The thread pool is process-wide, so every use must ask for the same size.
+        common = {"output_flag": False, "threads": 1, "time_limit": limit, "mip_rel_gap": 1e-7}
+        for name, value in (common | {"random_seed": run.settings.seed} | options).items():
+            highs.setOptionValue(name, value)
+        highs.passModel(lp)
+        return highs
+
+    def prices(self, run: Run, seconds: float = math.inf, **options: Any) -> tuple[Array, Array, float] | None:
+        """The linear relaxation's row prices, reduced costs and value, if it is solved in time."""
+        highs = self._highs(run, seconds, False, options)
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.interrupted()))
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = highs.getSolution()
+        return np.array(solution.row_dual), np.array(solution.col_dual), highs.getObjectiveValue()
+
+    def solve(
+        self,
+        run: Run,
+        seconds: float = math.inf,
+        start: Array | None = None,
+        found: Callable[[Array], object] | None = None,
+        floor: Callable[[float], object] | None = None,
+        **options: Any,
+    ) -> Outcome:
+        """`found` and `floor` hear of each better solution and bound as the search goes."""
+        highs = self._highs(run, seconds, True, {"mip_feasibility_tolerance": 1e-7} | options)
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+
+        def check_in(event: Any) -> None:
+            if floor and math.isfinite(event.data_out.mip_dual_bound):
+                floor(event.data_out.mip_dual_bound)
+            event.interrupt(run.interrupted())
+
+        highs.cbMipInterrupt.subscribe(check_in)
+        if found:
+            highs.cbMipImprovingSolution.subscribe(lambda event: found(np.array(event.data_out.mip_solution)))
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Outcome(None, math.inf, True)
+        has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        values = np.array(highs.getSolution().col_value) if has_solution else None
+        bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
+        return Outcome(values, bound, status == highspy.HighsModelStatus.kOptimal)

@@ -1,0 +1,97 @@
+"""What a planner gives the search. A cost is minimised, and ranks the items left out before the objective."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
+
+    import pandas as pd
+
+    from solver.compiled import Array
+    from solver.search.run import Run
+    from solver.search.settings import Settings
+
+
+class Candidate(NamedTuple):
+    cost: float
+    solution: Array  # In the planner's own form.
+
+
+class Turn(NamedTuple):
+    """What one spell of local search ends with."""
+
+    current: Candidate  # Where to go on from. It may bend a limit, at a price.
+    best: Candidate  # The best plan that it passed.
+    wins: dict[str, int]  # How often each move improved the plan.
+
+
+class Searcher(ABC):
+    """One thread's local search on the plan itself."""
+
+    @abstractmethod
+    def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
+        """Search on from a solution, at the temperature that is `cooled` of the way from hot (0) to cold (1)."""
+
+    @abstractmethod
+    def keys(self, solution: Array) -> Array:
+        """Write a solution back as keys, so that equal choices have equal keys."""
+
+    @abstractmethod
+    def follow(self, solution: Array, keys: Array, changed: Array) -> Array:
+        """The solution with the items in the mask `changed` placed as their keys say."""
+
+
+class Model(ABC):
+    sign: int  # 1 where the objective is minimised, -1 where it is maximised.
+    penalty: float  # The cost of an item left out or a rule missed; over twice the size of any objective.
+    items: int  # The first keys belong to the items, one each.
+    dimensions: int  # All keys.
+    rounds: int  # The rounds of local search in one generation of `auto`: some tens of milliseconds.
+    settling_rounds: float  # About how many rounds one plan needs to cool well.
+    polish_share: float = 0.0  # The part of `auto`'s run that is kept for `polish`.
+
+    def split(self, cost: float) -> tuple[int, float]:
+        """The number of items left out or rules missed, and the objective."""
+        missing = round(cost / self.penalty)
+        return missing, self.sign * (cost - missing * self.penalty)
+
+    @abstractmethod
+    def key_space(self, settings: Settings) -> Any:
+        """A fresh bundle for the planner's decoder; see `solver.search.keys`."""
+
+    @abstractmethod
+    def decoded(self, space: Any) -> Array:
+        """The solution that was last decoded in a key space."""
+
+    @abstractmethod
+    def baseline(self) -> Candidate: ...
+
+    @abstractmethod
+    def searcher(self, settings: Settings, lane: int) -> Searcher: ...
+
+    @abstractmethod
+    def plan(self, solution: Array) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def candidate(self, plan: pd.DataFrame) -> Candidate:
+        """A user's plan as a solution, less whatever must go for the rest to keep the rules."""
+
+    def prepare(self, run: Run) -> None:  # noqa: B027
+        """Give `auto` a bound, and a better start than the baseline, where the planner has them."""
+
+    def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
+        """Take one bounded step of exact search round the run's best plan. False if no further step is worthwhile."""
+        return False
+
+    def exact(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def divide(self, solution: Array, searchers: list[Any]) -> list[Array] | None:
+        """Cut a solution into a part for each searcher to work on alone, or give None."""
+        return None
+
+    def join(self, parts: list[Array]) -> Array:
+        raise NotImplementedError

@@ -1,0 +1,84 @@
+"""Runs a published method, with the options that Kachitvichyanukul's comparison gives to DE, GA and PSO alike."""
+
+import functools
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.search import walks
+from solver.search.island import Halt, Island
+from solver.search.keys import diversity
+from solver.search.populations import Evolution, Genetic, Group, Swarm
+from solver.search.run import Run
+
+FAMILIES: dict[str, type[Evolution | Genetic | Swarm]] = {"de": Evolution, "ga": Genetic, "pso": Swarm}
+SHARING_INTERVAL = 25  # Generations between the sub-groups' exchanges of their best members.
+
+
+def run_published(run: Run) -> None:
+    lanes = min(run.settings.threads or 1, run.settings.evaluations or 2**62)
+    with ThreadPoolExecutor(lanes) as pool:
+        reasons = run.in_lanes(pool, [functools.partial(_run_island, run, lane) for lane in range(lanes)])
+    run.end(reasons[0])
+
+
+def _run_island(run: Run, lane: int) -> str:
+    island = Island(run, lane)
+    try:
+        (walks.run_walk if run.settings.family == "walk" else _run_population)(island)
+    except Halt as halt:
+        return str(halt)
+    raise AssertionError("A method ends only by halting.")
+
+
+def _run_population(island: Island) -> None:
+    settings: Any = island.settings
+    sizes = [
+        len(part) for part in np.array_split(range(settings.population), min(settings.groups, settings.population))
+    ]
+    groups = [
+        FAMILIES[settings.family](island, size, i if settings.mixed_groups else 0) for i, size in enumerate(sizes)
+    ]
+    while True:
+        for group in groups:
+            group.advance()
+        _search_members(island, groups)
+        if len(groups) > 1 and (island.generation + 1) % SHARING_INTERVAL == 0:
+            share_best(groups)
+        costs = np.concatenate([group.costs for group in groups])
+        if island.lane == 0 and island.generation % 10 == 0:
+            island.run.observe(costs.tolist(), diversity(np.vstack([group.keys[:100] for group in groups])))
+        island.end_generation()
+        if settings.converge_top and converged(costs, settings.converge_top, settings.converge_within):
+            raise Halt("converged")
+        if settings.restart_after and island.idle and island.idle % settings.restart_after == 0:
+            for group in groups:
+                group.restart()
+
+
+def _search_members(island: Island, groups: list[Group]) -> None:
+    chosen = []
+    if groups[0].searches("survivors"):
+        chosen = [(group, member) for group in groups for member in range(len(group.keys))]
+    elif groups[0].searches("best"):
+        leader = min(groups, key=lambda group: group.costs.min())
+        chosen = [(leader, int(leader.costs.argmin()))]
+    for group, member in chosen:
+        group.costs[member] = walks.improve(island, group.keys[member], group.costs[member])
+
+
+def share_best(groups: list[Group]) -> None:
+    """Each sub-group's best member replaces the worst of the next."""
+    leaders = [(group.keys[group.costs.argmin()].copy(), group.costs.min()) for group in groups]
+    for group, (keys, cost) in zip(groups, [leaders[-1], *leaders[:-1]], strict=True):
+        worst = group.costs.argmax()
+        group.keys[worst], group.costs[worst] = keys, cost
+
+
+def converged(costs: Array, top: float, within: float) -> bool:
+    """Whether the best `top` percent, and at least two, lie within `within` percent of the best."""
+    leading = np.sort(costs)[: max(2, math.ceil(len(costs) * top / 100))]
+    return bool(leading[-1] - leading[0] <= abs(leading[0]) * within / 100)

@@ -1,0 +1,153 @@
+"""The state of one search: its clock, its stop rules, its best plan and its history. Threads share it."""
+
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeVar
+
+from solver.search.model import Candidate, Model
+from solver.search.settings import Settings
+
+PROVEN_GAP = 1e-6
+MOST_SAMPLES = 1200
+T = TypeVar("T")
+
+
+class Sample(NamedTuple):
+    """How a search stood at one moment."""
+
+    seconds: float
+    evaluations: int
+    objective: float
+    missing: int  # Items left out, or rules missed, in the best plan.
+    bound: float | None
+    mean: float | None  # Of the population's objectives.
+    diversity: float | None  # Of its keys: 1 when random, 0 when all are alike.
+
+
+def gap(objective: float, bound: float) -> float:
+    distance = abs(bound - objective)
+    return distance / abs(bound) if bound else (0.0 if distance < 1e-9 else math.inf)
+
+
+class Run:
+    def __init__(self, model: Model, settings: Settings, stop: threading.Event | None = None) -> None:
+        self.model, self.settings = model, settings
+        self.stop = stop or threading.Event()
+        self.best: Candidate | None = None
+        self.floor = -math.inf  # No plan costs less.
+        self.stop_reason = ""
+        self.generations = 0
+        self.evaluations = 0
+        self.history: list[Sample] = []
+        self.wins: Counter[str] = Counter()
+        self.findings: dict[str, Any] = {}  # What a planner learns on the way, such as the prices of its limits.
+        self._population: tuple[float | None, float | None] = None, None
+        self._best_lane = 0
+        self._interval = 0.01
+        self._lock = threading.RLock()
+        self._start = time.perf_counter()
+        self._end: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return (self._end or time.perf_counter()) - self._start
+
+    @property
+    def fraction(self) -> float:
+        """How far the run is towards its nearest limit."""
+        return min(1.0, max(self._fractions().values()))
+
+    def _fractions(self) -> dict[str, float]:
+        used = {"time": self.seconds, "generations": self.generations, "evaluations": self.evaluations}
+        return {name: amount / (getattr(self.settings, name) or math.inf) for name, amount in used.items()}
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.settings.time or math.inf) - self.seconds
+
+    @property
+    def bound(self) -> float | None:
+        """On the objective of plans that leave out as many items as the best does."""
+        if self.best is None:
+            return None
+        floor = min(self.floor, self.best.cost) - self.model.split(self.best.cost)[0] * self.model.penalty
+        return self.model.sign * floor if abs(floor) < self.model.penalty / 2 else None
+
+    @property
+    def proven(self) -> bool:
+        best, bound = self.best, self.bound
+        return best is not None and bound is not None and gap(self.model.split(best.cost)[1], bound) <= PROVEN_GAP
+
+    def interrupted(self) -> bool:
+        """Whether work must end at once, also in the middle of a generation."""
+        if not self.stop_reason and (self.stop.is_set() or self.seconds_left <= 0):
+            self.end("stopped" if self.stop.is_set() else "time")
+        return bool(self.stop_reason)
+
+    def over(self) -> bool:
+        if self.proven:
+            self.end("proven")
+        for limit, fraction in self._fractions().items():
+            if fraction >= 1:
+                self.end(limit)
+        return self.interrupted()
+
+    def end(self, reason: str) -> None:
+        self.stop_reason = self.stop_reason or reason
+
+    def offer(self, candidate: Candidate, lane: int = 0) -> bool:
+        """Keep a plan if it is the best so far. Ties go to the lowest lane, so that thread timing cannot matter."""
+        with self._lock:
+            better = self.best is None or (candidate.cost, lane) < (self.best.cost, self._best_lane)
+            if better and math.isfinite(candidate.cost):
+                self.best, self._best_lane = candidate, lane
+                self._sample()
+            return better
+
+    def raise_floor(self, floor: float) -> None:
+        with self._lock:
+            self.floor = max(self.floor, floor)
+            self._sample()
+
+    def count(self, evaluations: int, wins: dict[str, int] | None = None) -> None:
+        with self._lock:
+            self.evaluations += evaluations
+            self.wins.update({name: times for name, times in (wins or {}).items() if times})
+            self._sample()
+
+    @property
+    def sample_due(self) -> bool:
+        return not self.history or self.seconds - self.history[-1].seconds >= self._interval
+
+    def observe(self, costs: Sequence[float], diversity: float) -> None:
+        objectives = [self.model.split(cost)[1] for cost in costs if math.isfinite(cost)]
+        self._population = sum(objectives) / len(objectives) if objectives else None, diversity
+
+    def close(self) -> None:
+        self._end = time.perf_counter()
+        self._sample(always=True)
+
+    def _sample(self, always: bool = False) -> None:
+        if self.best is None or not (always or self.sample_due):
+            return
+        missing, objective = self.model.split(self.best.cost)
+        if len(self.history) >= MOST_SAMPLES:
+            self.history, self._interval = self.history[::2], self._interval * 2
+        self.history.append(Sample(self.seconds, self.evaluations, objective, missing, self.bound, *self._population))
+
+    def in_lanes(self, pool: ThreadPoolExecutor, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """Run tasks side by side, the first on this thread. An error in one ends the others."""
+
+        def guarded(task: Callable[[], T]) -> T:
+            try:
+                return task()
+            except BaseException:
+                self.end("error")
+                raise
+
+        others = [pool.submit(guarded, task) for task in tasks[1:]]
+        return [guarded(tasks[0]), *(future.result() for future in others)]

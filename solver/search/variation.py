@@ -1,0 +1,114 @@
+"""The mutations and crossovers of differential evolution."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.compiled import Array, below, copy_into, inlined, kernel, uniform
+from solver.search.keys import Tally, evaluate, reflect
+from solver.search.settings import MUTATIONS
+
+RAND_1, CURRENT_1, BEST_1, BEST_2, RAND_TO_BEST, BEST_3, RANDOM_BEST = range(len(MUTATIONS))
+
+
+class Rule(NamedTuple):
+    mutation: int
+    f: float
+    cr: float
+    exponential: bool
+
+
+class Parents(NamedTuple):
+    keys: Array
+    costs: Array
+    eligible: Array  # The members that donors are drawn from.
+    donors: Array  # Scratch for the six that were drawn.
+
+    @classmethod
+    def of(cls, keys: Array, costs: Array, eligible: Array | None = None) -> "Parents":
+        return cls(keys, costs, np.arange(len(keys)) if eligible is None else eligible, np.zeros(6, np.int64))
+
+
+@inlined
+def draw_donors(parents: Parents, target: int, rng: Array) -> None:
+    """Draw members that differ from each other and from the target, as far as there are enough."""
+    enough = len(parents.eligible) - 1
+    for slot in range(6):
+        clash = True
+        while clash:
+            donor = parents.eligible[below(rng, len(parents.eligible))]
+            clash = slot < enough and donor == target
+            for earlier in range(slot if slot < enough else 0):
+                clash = clash or parents.donors[earlier] == donor
+        parents.donors[slot] = donor
+
+
+@inlined
+def mutant_key(parents: Parents, target: int, best: int, rule: Rule, j: int) -> float:
+    """Equations 1 to 5 of Worasan, Moonsri and Saenchaiyathon, and rand/1 of Storn and Price (1997)."""
+    x, r = parents.keys, parents.donors
+    difference = x[r[0], j] - x[r[1], j]
+    if rule.mutation == CURRENT_1:
+        return x[target, j] + rule.f * difference
+    if rule.mutation == BEST_1:
+        return x[best, j] + rule.f * difference
+    if rule.mutation == BEST_2:
+        return x[best, j] + rule.f * (difference + x[r[2], j] - x[r[3], j])
+    if rule.mutation == RAND_TO_BEST:
+        return x[r[0], j] + rule.f * (x[best, j] - x[r[1], j] + x[r[2], j] - x[target, j])
+    if rule.mutation == BEST_3:
+        return x[best, j] + rule.f * (difference + x[r[2], j] - x[r[3], j] + x[r[4], j] - x[r[5], j])
+    return x[r[0], j] + rule.f * (x[r[1], j] - x[r[2], j])
+
+
+@kernel
+def make_trial(parents: Parents, target: int, rule: Rule, rng: Array, trial: Array) -> None:
+    """Cross a mutant with the target. One key, at a random place, always comes from the mutant."""
+    draw_donors(parents, target, rng)
+    best, size = 0, len(trial)
+    for member in range(len(parents.costs)):
+        best = member if parents.costs[member] < parents.costs[best] else best
+    copy_into(trial, parents.keys[target])
+    start = below(rng, size)
+    for step in range(size):
+        j = start + step if start + step < size else start + step - size
+        if step == 0 or uniform(rng) < rule.cr:
+            trial[j] = reflect(mutant_key(parents, target, best, rule, j))
+        elif rule.exponential:
+            break
+
+
+class Members(NamedTuple):
+    keys: Array
+    costs: Array
+    won: Array  # Whether each member's last trial replaced it.
+
+
+@kernel
+def select(members: Members, target: int, trial: Array, cost: float) -> bool:
+    """Let a trial that is no worse replace its target. True if it is better."""
+    better = cost < members.costs[target]
+    members.won[target] = cost <= members.costs[target]
+    if members.won[target]:
+        copy_into(members.keys[target], trial)
+        members.costs[target] = cost
+    return better
+
+
+@kernel
+def evolve(
+    space: Any,
+    parents: Parents,
+    members: Members,
+    span: tuple[int, int],
+    rule: Rule,
+    rng: Array,
+    trial: Array,
+    tally: Tally,
+) -> int:
+    """Give each target in the span one trial, and count those that improve."""
+    wins = 0
+    for target in range(span[0], span[1]):
+        make_trial(parents, target, rule, rng, trial)
+        wins += select(members, target, trial, evaluate(space, trial, tally))
+    return wins

@@ -1,0 +1,1 @@
+"""Files in, typed and validated tables out, driven by the sheets that each planner declares."""
