@@ -1,5 +1,6 @@
 """A workbook that has been read and found sound, with the planner that it is for."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,10 +8,13 @@ from functools import cached_property
 import pandas as pd
 
 from solver import planners
+from solver.errors import InputError
 from solver.planners.spec import Planner, Rows, Score
 from solver.workbook import layout
 from solver.workbook.book import Book, read_book, read_plan, sheets_of
 from solver.workbook.grid import Grid
+
+SMALLEST_GENERATED = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +35,14 @@ class Problem:
     @classmethod
     def of_rows(cls, sheets: Rows, name: str, planner: str | None = None) -> "Problem":
         return cls.read([Grid.of(sheet, rows) for sheet, rows in sheets.items()], name, planner)
+
+    @classmethod
+    def generated(cls, planner: str, size: int, seed: int = 1) -> "Problem":
+        spec = planners.planner(planner)
+        most = spec.schema.sheet(spec.schema.lead).most_rows
+        if not SMALLEST_GENERATED <= size <= most:
+            raise InputError(f"A generated case has from {SMALLEST_GENERATED} to {most:,} {spec.item}s, not {size:,}.")
+        return cls.of_rows(spec.generate(size, seed), f"{planner}-{size}", planner)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.planner}, {self.size} items>"
@@ -61,6 +73,11 @@ class Problem:
     def warnings(self) -> list[str]:
         """What is plainly wrong, though it can be planned."""
         return self.spec.warnings(self.book)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal data."""
+        return hashlib.sha256(repr(self.rows()).encode()).hexdigest()
 
     def rows(self) -> Rows:
         return sheets_of(self.book, self.spec.schema)

@@ -70,7 +70,7 @@ class Travel:
 def distance_note(book: Book) -> str:
     """Where the kilometres come from, as a sentence for pages and reports."""
     if "Distances" in book.roads:
-        return "Distances are those of the Distances sheet."
+        return f"Distances come from {book.settings['distance_source'] or 'the Distances sheet'}."
     if is_flat(book):
         return "Distances are straight lines between x and y positions."
     return f"Distances are estimates: {book.settings['road_factor']:g} times the straight line, not measured on roads."

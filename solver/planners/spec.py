@@ -52,6 +52,7 @@ class Sweep(NamedTuple):
 
     setting: str
     title: str
+    used: Callable[[Score], float] = lambda score: 0.0  # How much of it a plan takes.
 
 
 def imported_later(name: str) -> Callable[[Book], Model]:
@@ -79,7 +80,8 @@ class Planner:
     pins: Callable[[pd.DataFrame], pd.DataFrame]  # For a plan's rows, the cells of the lead sheet that would hold them.
     review: Callable[[Book], Book] = lambda book: book  # Refuses or completes what no single sheet shows.
     warnings: Callable[[Book], list[str]] = lambda book: []  # What is plainly wrong, though it can be planned.
-    complete: Callable[[Book, pd.DataFrame], Book | None] = lambda book, plan: None  # See `Problem.today`.
+    complete: Callable[[Book, pd.DataFrame], Book | None] = lambda book, plan: None  # See `solving.today`.
+    choices: Callable[[pd.DataFrame], pd.DataFrame] = lambda plan: plan  # What of a plan matters when two are compared.
     has_exact: bool = True
     sweep: Sweep | None = None
 

@@ -33,6 +33,7 @@ class Table:
     frame: pd.DataFrame  # Under headings for people. A heading that ends in (%) holds percentages.
     note: str = ""
     row_colours: Sequence[str] = ()
+    places: int = 2  # Decimals for small numbers.
 
     def decimals(self, heading: str) -> int | None:
         """How many to show in a column; None for text."""
@@ -41,7 +42,15 @@ class Table:
             return None
         if heading.endswith("(%)") or (column.dropna() % 1 == 0).all() or column.abs().median() >= 1000:
             return 0
-        return 1 if column.abs().max() >= 20 else 2
+        return 1 if column.abs().max() >= 20 and self.places == 2 else self.places
+
+    def as_text(self) -> list[tuple[str, ...]]:
+        def written(heading: str) -> list[str]:
+            decimals = self.decimals(heading)
+            style = "" if decimals is None else f"z,.{decimals}f"
+            return ["" if pd.isna(value) else format(value, style) for value in self.frame[heading].tolist()]
+
+        return list(zip(*map(written, self.frame), strict=True))
 
 
 class Series(NamedTuple):
@@ -102,13 +111,14 @@ class Mark(NamedTuple):
     text: str
     radius: float = 4
     label: str = ""  # A few characters written on it.
-    shape: str = "dot"  # dot, square or diamond.
+    shape: str = "dot"  # dot, ring, square or diamond.
 
 
 class Line(NamedTuple):
     spots: Sequence[Spot]
     text: str
     width: float = 1
+    driven: bool = False  # Drawn along the roads where a road server is in use.
 
 
 @dataclass(frozen=True)

@@ -93,9 +93,12 @@ class Job(Background):
     def _work(self) -> None:
         try:
             self.solving = Solving(self.problem, self.settings, self.start_plan, self.stop)
-            self.result = self.solving.finish()
+            self.result = self._finished(self.solving.finish())
         finally:
             self.solving = None
+
+    def _finished(self, result: Result) -> Result:
+        return result
 
     def progress(self) -> Progress:
         solving, result = self.solving, self.result

@@ -131,6 +131,7 @@ COMMON_SETTINGS = (
     Column("load_unit", "A label for loads.", Kind.TEXT).optional(""),
     Column("road_factor", "Road kilometres per great-circle kilometre.", positive=True).optional(1.3),
     Column("speed", "km/h, for travel times where there is no Durations sheet.", positive=True).optional(50.0),
+    Column("distance_source", "Where the Distances sheet came from, for reports.", Kind.TEXT).optional(""),
     Column(
         "decimal_mark", "Settles numbers kept as text, such as 1,250.", Kind.CHOICE, choices=("point", "comma")
     ).optional(),

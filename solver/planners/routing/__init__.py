@@ -30,5 +30,6 @@ PLANNER = Planner(
     pins=lambda plan: plan[["customer", "vehicle"]].rename(columns={"vehicle": "fixed_vehicle"}),
     review=reasons.review,
     warnings=reasons.warnings,
+    choices=view.choices,
     has_exact=False,
 )

@@ -24,6 +24,7 @@ class Schedule(NamedTuple):
     least_charge: float
     most_charge: float
     charge_step: float
+    relief: float
     collect: bool
 
 
@@ -143,7 +144,7 @@ def anneal(tours: Tours, schedule: Schedule, odds: Array, pool: Pool, rng: Array
                 least, unsaved = valid_cost(tours), True
         else:
             undo(tours)
-        factor = 1 + schedule.charge_step if state.overloaded else 1 - 2 * schedule.charge_step
+        factor = 1 + schedule.charge_step if state.overloaded else 1 - schedule.relief
         state.charge = min(max(state.charge * factor, schedule.least_charge), schedule.most_charge)
     if unsaved:
         save(tours, best)

@@ -71,9 +71,15 @@ def view(result: Result) -> show.View:
     )
 
 
+def choices(plan: pd.DataFrame) -> pd.DataFrame:
+    """Route numbers mean nothing between two plans; the vehicle and the stop before do."""
+    ordered = plan.sort_values("stop", kind="stable")
+    return plan[["customer", "vehicle"]].assign(after=ordered.groupby("route").customer.shift(fill_value="the depot"))
+
+
 def _speed_note(book: Book) -> str:
     if "Durations" in book.roads:
-        return "Travel times are those of the Durations sheet."
+        return f"Travel times come from {book.settings['distance_source'] or 'the Durations sheet'}."
     return f"Travel times assume {book.settings['speed']:g} km/h."
 
 
@@ -188,7 +194,7 @@ def _map(result: Result, routes: pd.DataFrame, by_route: dict[Any, pd.DataFrame]
             for s in stops.itertuples()
         ]
         path = [where[place] for place in (route.home, *stops.place, *[route.home] * route.returns)]
-        line = show.Line(path, f"{route.title}, {amount(round(route.km, 1), 'km')}", 3)
+        line = show.Line(path, f"{route.title}, {amount(round(route.km, 1), 'km')}", 3, driven=True)
         layers.append(show.Layer(route.title, route.colour, marks, [line]))
     position = {name: i for i, name in enumerate(book["Customers"].customer)}
     left_out = [

@@ -1,0 +1,100 @@
+"""The commands `solve`, `check` and `template`."""
+
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from typing import Any
+
+from tqdm import tqdm
+
+import solver
+from solver import atomic, planners, roads
+from solver.cli import PARTIAL, VALID
+from solver.errors import InputError
+from solver.geo.osrm import RoadServer
+from solver.problem import Problem
+from solver.report import downloads
+from solver.report.story import Story
+from solver.runs.job import Progress
+from solver.search.settings import OPTIONS, Settings
+from solver.words import label
+
+
+def progress_bar(description: str) -> Any:
+    """On standard error, and only in a terminal."""
+    return tqdm(total=1, desc=description, disable=None, leave=False, bar_format="{l_bar}{bar}| {elapsed}{postfix}")
+
+
+def pairs(entries: Iterable[str], flag: str, example: str) -> dict[str, str]:
+    for entry in entries:
+        if "=" not in entry:
+            raise InputError(f'{flag} is "{entry}". Write it like {example}.')
+    return {name.strip(): value.strip() for name, _, value in (entry.partition("=") for entry in entries)}
+
+
+def say(sentences: Iterable[str]) -> None:
+    for sentence in filter(None, sentences):
+        print(sentence, file=sys.stderr)
+
+
+def _load(arguments: Namespace) -> Problem:
+    return solver.load(arguments.input, mapping=pairs(arguments.map, "--map", "Customers.demand=Kilos"))
+
+
+def _on_roads(problem: Problem, arguments: Namespace) -> tuple[Problem, RoadServer | None]:
+    address = arguments.osrm or os.environ.get("EVOPLAN_OSRM")
+    if not address:
+        return problem, None
+    server = RoadServer(address)
+    with progress_bar("Road distances") as bar:
+        return roads.with_roads(problem, server, lambda fraction: bar.update(fraction - bar.n)), server
+
+
+def solve(arguments: Namespace) -> int:
+    settings = Settings(**{name: value for name in OPTIONS if (value := getattr(arguments, name)) is not None})
+    problem = _load(arguments)
+    for path in arguments.out:
+        downloads.check_target(problem, path)
+    problem, server = _on_roads(problem, arguments)
+    say([*problem.notes, *problem.warnings])
+    with progress_bar("Getting ready (the first run compiles)") as bar:
+
+        def show(progress: Progress) -> None:
+            if progress.objective is not None:
+                bar.n, bar.desc, bar.postfix = progress.fraction, "Searching", f"{problem.spec.objective} {progress.objective:,.2f}"
+            bar.refresh()
+
+        result = solver.solve(problem, settings, start=arguments.start, on_progress=show)
+    result = roads.with_shapes(result, server) if server else result
+    if arguments.json:
+        print(json.dumps(result.to_json()), flush=True)
+        say([*result.remarks, *result.violations])
+    else:
+        story = Story(result)
+        print(*filter(None, [story.headline, story.quality and f"{story.quality}.", *story.remarks, story.method]), sep="\n")
+        say(result.violations)
+    for path in arguments.out:
+        result.save(path)
+    return PARTIAL if result.violations else VALID
+
+
+def check(arguments: Namespace) -> int:
+    problem = _on_roads(_load(arguments), arguments)[0]
+    score = solver.check(problem, arguments.plan)
+    say(problem.notes)
+    if arguments.json:
+        print(json.dumps({"objective": score.objective, "violations": score.violations}))
+    else:
+        verdict = score.violations or ["The plan keeps every rule."]
+        print(f"Objective: {score.objective:,.2f} ({label(problem.spec.objective).lower()})", *verdict, sep="\n")
+    return PARTIAL if score.violations else VALID
+
+
+def template(arguments: Namespace) -> int:
+    from solver.workbook.write import workbook_bytes
+
+    path, spec = atomic.check_writable(arguments.file, [".xlsx"]), planners.planner(arguments.planner)
+    atomic.write(path, workbook_bytes(Problem.of_rows(spec.example, "template", spec.name).book, spec.schema))
+    return VALID

@@ -1,0 +1,149 @@
+"""Runs every variant on every case with every seed, on local processes or a Dask cluster."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import loky
+
+from solver.errors import InputError
+from solver.problem import Problem
+from solver.runs.job import Background
+from solver.search.settings import OPTIONS, Settings, cores
+from solver.solving import Solving, filled_settings
+
+CONNECT_SECONDS = 4
+
+
+class Outcome(NamedTuple):
+    """One run. `missing` counts items left out and rules broken."""
+
+    case: str
+    variant: str
+    seed: int
+    sign: int
+    objective: float
+    missing: int
+    bound: float
+    baseline: float  # NaN unless the baseline's plan is complete.
+    seconds: float
+    evaluations: int
+    curve: list[tuple[float, int, float]]  # Seconds, evaluations and objective, while the best plan is complete.
+
+
+@dataclass(frozen=True)
+class Design:
+    cases: dict[str, Problem]
+    variants: dict[str, Settings]
+    seeds: int
+    time: float | None = None
+    evaluations: int | None = None
+    swept: tuple[str, ...] = ()  # The settings that the variants range over, in a sweep.
+
+    def __post_init__(self) -> None:
+        if not (self.cases and self.variants and self.seeds > 0):
+            raise InputError("Choose at least one case, one method and one seed.")
+        if (self.time is None) == (self.evaluations is None):
+            raise InputError("Give a budget of either time or evaluations.")
+        for problem, variant in itertools.product(self.cases.values(), self.variants):
+            filled_settings(problem, self.settings(variant, 1))
+
+    def settings(self, variant: str, seed: int) -> Settings:
+        return replace(self.variants[variant], seed=seed, threads=1, time=self.time, evaluations=self.evaluations)
+
+    @property
+    def runs(self) -> list[tuple[int, str, str]]:
+        """Seed by seed, so that an experiment that is stopped early still has matched runs."""
+        return list(itertools.product(range(1, self.seeds + 1), self.cases, self.variants))
+
+
+def sweep(base: Settings, values: dict[str, Sequence[Any]]) -> dict[str, Settings]:
+    """A variant for each combination of the values."""
+    for name in values:
+        if name not in OPTIONS or not OPTIONS[name].families or not base.uses(name):
+            raise InputError(f'The method {base.method} has no setting "{name}" to sweep.')
+    variants = [replace(base, **dict(zip(values, chosen, strict=True))) for chosen in itertools.product(*values.values())]
+    return {", ".join(f"{OPTIONS[name].label} {getattr(v, name)}" for name in values): v for v in variants}
+
+
+def parse_values(name: str, text: str) -> list[Any]:
+    """Values for a setting from `0.2, 0.5, 0.8`."""
+    words = [word.strip() for word in text.split(",") if word.strip()]
+    try:
+        return words if name not in OPTIONS or OPTIONS[name].choices else [float(word) for word in words]
+    except ValueError:
+        raise InputError(f'The values for {name} are "{text}". Give numbers with commas between, such as 0.2, 0.5.') from None
+
+
+def run_one(case: str, variant: str, problem: Problem, settings: Settings) -> Outcome:
+    result = Solving(problem, settings).finish()
+    if result.stop_reason == "error":
+        raise InputError(result.remarks[-1])
+    baseline = result.baseline.objective if result.baseline and not result.baseline.violations else math.nan
+    bound = math.nan if result.bound is None or result.violations else result.bound
+    curve = [(sample.seconds, sample.evaluations, sample.objective) for sample in result.history if not sample.missing]
+    figures = result.objective, len(result.violations), bound, baseline, result.seconds, result.evaluations
+    return Outcome(case, variant, settings.seed, problem.spec.sign, *figures, curve)
+
+
+class Experiment(Background):
+    """`outcomes` grows as runs finish, and is kept if the experiment is stopped."""
+
+    def __init__(self, design: Design, scheduler: str = "", workers: int | None = None) -> None:
+        super().__init__()
+        self.design, self.scheduler, self.workers = design, scheduler, workers or cores()
+        self.outcomes: list[Outcome] = []
+        self.faults: list[str] = []
+
+    @property
+    def fraction(self) -> float:
+        return (len(self.outcomes) + len(self.faults)) / len(self.design.runs)
+
+    def _work(self) -> None:
+        design = self.design
+        with _cluster(self.scheduler) if self.scheduler else _local(self.workers) as submit:
+            pending = {
+                submit(run_one, case, variant, design.cases[case], design.settings(variant, seed)): (case, variant, seed)
+                for seed, case, variant in design.runs
+            }
+            while pending and not self.stop.is_set():
+                for future in wait(pending, 0.1, FIRST_COMPLETED).done:
+                    case, variant, seed = pending.pop(future)
+                    try:
+                        self.outcomes.append(future.result())
+                    except Exception as error:
+                        self.faults.append(f"{variant} on {case}, seed {seed}, gave no result: {error or repr(error)}")
+
+
+Submit = Callable[..., Future[Outcome]]
+
+
+@contextlib.contextmanager
+def _local(workers: int) -> Iterator[Submit]:
+    # Unlike the standard library's pool, loky's does not run the dashboard's page again in each worker.
+    pool = loky.ProcessPoolExecutor(workers)
+    try:
+        yield pool.submit
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[Submit]:
+    """Problems travel with their tasks, so workers need Evoplan but no shared disk."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('A cluster needs Dask. In Evoplan\'s folder, run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, AssertionError):
+        raise InputError(f"No Dask scheduler answers at {address}. Check the address, and that it is running.") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"The Dask scheduler at {address} has no workers. Start some with: dask worker {address}")
+        yield client.get_executor(pure=False).submit

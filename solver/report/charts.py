@@ -1,0 +1,158 @@
+"""Charts as Plotly figures."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from solver.report.view import DARK, GAIN, GREY, PALETTE, Bars, Chart, Curve, Flows, Timeline
+from solver.search.run import Sample
+from solver.words import clock, rounded
+
+ROW_HEIGHT = 22
+TALLEST = 1400
+
+
+def text(value: Any) -> str:
+    """Plotly reads some HTML tags in any text."""
+    return html.escape(str(value), quote=False)
+
+
+def canvas(title: str, height: int = 340, x: str = "", y: str = "") -> go.Figure:
+    layout = {
+        "title": {"text": text(title), "x": 0, "xanchor": "left", "xref": "container", "font": {"size": 16}},
+        "height": height,
+        "margin": {"l": 10, "r": 20, "t": 60, "b": 10},
+        "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
+        "template": "none",
+    }
+    axes = {
+        name: {"title": {"text": text(label), "standoff": 8}, "automargin": True, "tickformat": ",~r", "zeroline": False}
+        for name, label in (("xaxis", x), ("yaxis", y))
+    }
+    return go.Figure(layout=layout | axes)
+
+
+def name_axis(names: Sequence[Any], **more: Any) -> dict[str, Any]:
+    """Categories stand at 0, 1, 2 and so on, so that equal or numeric names cannot merge."""
+    step = 1 + len(names) * ROW_HEIGHT // (2 * TALLEST)
+    shown = [text(name if len(str(name)) <= 40 else f"{str(name)[:39]}…") for name in names[::step]]
+    return {"tickvals": list(range(0, len(names), step)), "ticktext": shown, "showgrid": False} | more
+
+
+def _rows_height(rows: int) -> int:
+    return min(TALLEST, 130 + ROW_HEIGHT * max(rows, 4))
+
+
+def figure(chart: Chart) -> go.Figure:
+    match chart:
+        case Bars():
+            return _bars(chart)
+        case Curve():
+            return _curve(chart)
+        case Timeline():
+            return _timeline(chart)
+        case Flows():
+            return _flows(chart)
+
+
+def _bars(chart: Bars) -> go.Figure:
+    size, across = len(chart.categories), chart.horizontal
+    drawn = canvas(chart.title, _rows_height(size * len(chart.series)), x=chart.axis) if across else canvas(chart.title, y=chart.axis)
+    for series in chart.series:
+        places, values = list(range(size)), list(series.values)
+        labels = [rounded(value) if abs(value) < 20 else f"{value:,.0f}" for value in values]
+        drawn.add_bar(
+            x=values if across else places,
+            y=places if across else values,
+            orientation="h" if across else "v",
+            base=list(chart.bases) or None,
+            name=text(series.name),
+            marker_color=series.colour if isinstance(series.colour, str) else list(series.colour),
+            text=labels if size <= 40 else None,
+            textposition="outside",
+            cliponaxis=False,
+            hovertext=[f"{text(name)}: {shown}" for name, shown in zip(chart.categories, labels, strict=True)],
+            hoverinfo="text",
+        )
+    axis = {"yaxis": name_axis(chart.categories, range=[size - 0.4, -0.6])} if across else {"xaxis": name_axis(chart.categories)}
+    return drawn.update_layout(showlegend=len(chart.series) > 1, margin_r=60 if across else 20, **axis)
+
+
+def _curve(chart: Curve) -> go.Figure:
+    drawn = canvas(chart.title, x=chart.x_axis, y=chart.axis)
+    for series in chart.series:
+        drawn.add_scatter(x=list(chart.x), y=list(series.values), name=text(series.name), mode="lines+markers", line_color=series.colour)
+    return drawn.update_layout(showlegend=len(chart.series) > 1)
+
+
+def _timeline(chart: Timeline) -> go.Figure:
+    spans, lanes = chart.spans, chart.spans.lane.unique().tolist()
+    drawn, row = canvas(chart.title, _rows_height(len(lanes)), x="Thin: driving · grey: waiting · thick: at a stop"), {n: i for i, n in enumerate(lanes)}
+    for activity, width in (("driving", 0.18), ("waiting", 0.45), ("serving", 0.75)):
+        part = spans[spans.activity == activity]
+        drawn.add_bar(
+            y=part.lane.map(row).tolist(),
+            x=(part.end - part.start).clip(lower=1).tolist(),
+            base=part.start.tolist(),
+            orientation="h",
+            width=width,
+            marker_color=GREY if activity == "waiting" else part.colour.tolist(),
+            hovertext=[f"{text(s.text)}, {clock(s.start)}–{clock(s.end)}" for s in part.itertuples()],
+            hoverinfo="text",
+        )
+    step = 60 * max(1, round((spans.end.max() - spans.start.min()) / 720))
+    ticks = list(range(int(spans.start.min() // 60) * 60, int(spans.end.max()) + step, step))
+    times = {"tickvals": ticks, "ticktext": [clock(tick) for tick in ticks]}
+    return drawn.update_layout(barmode="overlay", showlegend=False, xaxis=times, yaxis=name_axis(lanes, range=[len(lanes) - 0.4, -0.6]))
+
+
+def translucent(colour: str, opacity: float) -> str:
+    return f"rgba({', '.join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5))}, {opacity})"
+
+
+def _flows(chart: Flows) -> go.Figure:
+    links = chart.links
+    shades = dict(zip([*links.source, *links.target], [*links.colour, *links.colour], strict=True))
+    number = {name: i for i, name in enumerate(shades)}
+    sankey = go.Sankey(
+        node={"label": [text(name) for name in shades], "color": list(shades.values()), "pad": 8, "thickness": 14, "line": {"width": 0}},
+        link={
+            "source": links.source.map(number).tolist(),
+            "target": links.target.map(number).tolist(),
+            "value": links.value.tolist(),
+            "color": [translucent(colour, 0.35) for colour in links.colour],
+        },
+        valueformat=",.0f",
+        textfont={"shadow": "none"},
+    )
+    return canvas(f"{chart.title} ({chart.axis})", max(360, min(900, 100 + 16 * len(shades)))).add_trace(sankey)
+
+
+def convergence(history: Sequence[Sample], objective: str, baseline: float | None, mean: bool = False) -> go.Figure:
+    """The best objective over time. While it leaves more items out than it does now, the line is grey."""
+    drawn = canvas("", 300, "Seconds", objective)
+    missing = history[-1].missing if history else 0
+    for name, colour, part in (
+        ("Best plan, more left out", GREY, [s for s in history if s.missing > missing]),
+        ("Best plan", PALETTE[0], [s for s in history if s.missing == missing]),
+    ):
+        if part:
+            line = {"color": colour, "shape": "hv", "width": 2.5}
+            mode = "lines" if len(part) > 3 else "lines+markers"
+            drawn.add_scatter(x=[s.seconds for s in part], y=[s.objective for s in part], name=name, line=line, mode=mode)
+    seconds = [s.seconds for s in history]
+    extras = {"Best possible (bound)": ("bound", GAIN, "dash")} | ({"Population mean": ("mean", PALETTE[1], "solid")} if mean else {})
+    for name, (field, colour, dash) in extras.items():
+        values = [getattr(s, field) for s in history]
+        if any(value is not None for value in values):
+            drawn.add_scatter(x=seconds, y=values, name=name, mode="lines", line={"color": colour, "dash": dash, "width": 1.5})
+    if baseline is not None and history:
+        drawn.add_scatter(x=[0, seconds[-1]], y=[baseline] * 2, name="Simple rule", mode="lines", line={"color": GREY, "dash": "dot"})
+    return drawn.update_layout(showlegend=True, margin_t=30, hoverlabel_font_color=DARK, hoverlabel_bgcolor="white")
+
+
+def diversity(history: Sequence[Sample]) -> go.Figure:
+    drawn = canvas("Diversity of the population", 280, "Seconds", "1: random · 0: all alike")
+    return drawn.add_scatter(x=[s.seconds for s in history], y=[s.diversity for s in history], mode="lines", line_color=PALETTE[3])

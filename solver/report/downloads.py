@@ -1,0 +1,75 @@
+"""The formats in which a plan can leave, by file ending."""
+
+import csv
+import io
+import json
+import os
+import pkgutil
+from typing import Any, NamedTuple
+
+from solver import atomic
+from solver.errors import InputError
+from solver.problem import Problem
+from solver.report.story import Story
+from solver.report.view import Spot
+from solver.result import Result, records
+from solver.workbook import csv_text, values
+
+
+class Format(NamedTuple):
+    label: str
+    media_type: str
+    writer: str  # Named, not imported: most commands need only one of the heavy libraries.
+
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+FORMATS = {
+    ".xlsx": Format("Excel", f"{_OFFICE}.spreadsheetml.sheet", "solver.report.excel:plan_workbook"),
+    ".html": Format("report", "text/html", "solver.report.page:report"),
+    ".pptx": Format("slides", f"{_OFFICE}.presentationml.presentation", "solver.report.slides:deck"),
+    ".csv": Format("CSV", "text/csv", "solver.report.downloads:plan_csv"),
+    ".geojson": Format("GeoJSON", "application/geo+json", "solver.report.downloads:geojson"),
+}
+
+
+def offered(problem: Problem) -> list[str]:
+    drawn = problem.spec.overview(problem.book).map
+    return [ending for ending in FORMATS if ending != ".geojson" or (drawn and not drawn.flat)]
+
+
+def check_target(problem: Problem, path: str | os.PathLike[str]) -> None:
+    if atomic.check_writable(path, FORMATS).suffix.lower() not in offered(problem):
+        raise InputError(f"{path} cannot be written: GeoJSON needs places with latitude and longitude.")
+
+
+def render(story: Story, ending: str) -> bytes:
+    return pkgutil.resolve_name(FORMATS[ending].writer)(story)
+
+
+def save(result: Result, target: str | os.PathLike[str]) -> None:
+    check_target(result.problem, target)
+    path = atomic.check_writable(target, FORMATS)
+    atomic.write(path, render(Story(result), path.suffix.lower()))
+
+
+def plan_csv(story: Story) -> bytes:
+    """With a byte-order mark, without which Excel garbles Thai."""
+    stream, plan = io.StringIO(), story.result.plan
+    rows = (["" if cell is None else csv_text.guard(values.text(cell)) for cell in row.values()] for row in records(plan))
+    csv.writer(stream).writerows([list(plan.columns), *rows])
+    return stream.getvalue().encode("utf-8-sig")
+
+
+def geojson(story: Story) -> bytes:
+    def at(spot: Spot) -> list[float]:
+        return [float(spot[1]), float(spot[0])]
+
+    features: list[dict[str, Any]] = []
+    for layer in story.map.layers if story.map else ():
+        shapes: list[tuple[str, Any, str, str]] = [("Point", at(m.spot), m.text, "marker-color") for m in layer.marks]
+        shapes += [("LineString", [at(spot) for spot in line.spots], line.text, "stroke") for line in layer.lines]
+        for kind, coordinates, text, colour in shapes:
+            properties = {"layer": layer.name, "description": text, colour: layer.colour}
+            features.append({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties})
+    about = {"name": story.title, "description": story.headline, "assumptions": story.assumptions}
+    return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False).encode()

@@ -1,0 +1,111 @@
+"""Plans and other tables as Excel workbooks, ready to print."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
+
+from solver.report.story import Story
+from solver.report.view import Figure, Table
+from solver.workbook.write import put, put_rows, to_bytes
+
+MOST_HANDOUTS = 500
+TITLE, STRONG, QUIET = Font(size=16, bold=True, color="1F4E79"), Font(bold=True, size=12), Font(color="55606B")
+RULE = Side("thin", color="D5DADF")
+
+
+def plan_workbook(story: Story) -> bytes:
+    sections = {"Worth knowing": story.remarks, "Assumptions": story.assumptions, "How the data was read": story.problem.notes}
+    workbook = summary_workbook(story.title, story.headline, story.figures, sections)
+    plan = story.view.plan
+    # The plan's header stands in the first row under the plan's own column names, so that any program can read it back.
+    headings = [*(column.name for column in story.spec.schema.plan.columns)]
+    headings += [heading[:1].lower() + heading[1:] for heading in plan.frame.columns[len(headings) :]]
+    add_table(workbook, replace(plan, title="Plan", frame=plan.frame.set_axis(headings, axis=1), note=""))
+    for table in (*story.tables, story.settings):
+        add_table(workbook, table)
+    for table in story.view.handouts[:MOST_HANDOUTS]:
+        add_table(workbook, table, row_height=26)
+    return to_bytes(workbook)
+
+
+def summary_workbook(title: str, headline: str, figures: Sequence[Figure], sections: dict[str, list[str]]) -> Workbook:
+    workbook = Workbook()
+    sheet = workbook.worksheets[0]
+    sheet.title = "Summary"
+    for letter, width in zip("ABC", (34, 24, 42), strict=True):
+        sheet.column_dimensions[letter].width = width
+    _paragraph(sheet, 1, title, 3, TITLE)
+    _paragraph(sheet, 2, headline, 3, Font(size=12))
+    row = 4
+    for figure in figures:
+        for position, (words, font) in enumerate(zip(figure, (Font(size=12), STRONG, QUIET), strict=True), 1):
+            cell = put(sheet, row, position, words)
+            cell.font, cell.border = font, Border(bottom=RULE)
+            cell.alignment = Alignment(vertical="center", wrap_text=True)
+        sheet.row_dimensions[row].height = 32
+        row += 1
+    for heading, sentences in sections.items():
+        if sentences:
+            put(sheet, row + 1, 1, heading).font = STRONG
+            for offset, sentence in enumerate(sentences, 2):
+                _paragraph(sheet, row + offset, sentence, 3, QUIET)
+            row += len(sentences) + 2
+    _fit_to_page(sheet, landscape=False)
+    return workbook
+
+
+def add_table(workbook: Workbook, table: Table, row_height: int | None = None) -> None:
+    sheet = workbook.create_sheet(re.sub(r"[\[\]:*?/\\]|^'|'$", " ", table.title)[:28])
+    frame, top = table.frame, 4 if table.note else 1
+    put_rows(sheet, [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()], top)
+    if table.note:
+        _paragraph(sheet, 1, table.title, frame.shape[1], TITLE)
+        _paragraph(sheet, 2, table.note, frame.shape[1], Font())
+    _format_columns(sheet, table, top)
+    edges = {shade: Border(left=Side("thick", color=shade[1:]), bottom=RULE) for shade in set(table.row_colours)}
+    for row, shade in enumerate(table.row_colours, top + 1):
+        sheet.cell(row, 1).border = edges[shade]
+    for row in range(top + 1, top + 1 + len(frame)) if row_height else ():
+        sheet.row_dimensions[row].height = row_height
+    if not table.note:
+        sheet.auto_filter.ref = sheet.dimensions
+    sheet.print_title_rows = f"{top}:{top}"
+    _fit_to_page(sheet, landscape=frame.shape[1] > 4)
+
+
+def _format_columns(sheet: Worksheet, table: Table, top: int) -> None:
+    sheet.row_dimensions[top].height = 32
+    for heading, (header, *cells) in zip(table.frame, sheet.iter_cols(min_row=top), strict=False):
+        decimals = table.decimals(heading)
+        side = "left" if decimals is None else "right"
+        header.alignment = Alignment(side, "center", wrap_text=True, indent=2 if side == "right" else 1)
+        if cells:
+            cells[0].alignment = Alignment(side, "center", wrap_text=decimals is None, indent=header.alignment.indent)
+            cells[0].border = Border(bottom=RULE)
+            cells[0].number_format = "General" if decimals is None else f"#,##0.{'0' * decimals}".rstrip(".")
+            for cell in cells[1:]:
+                cell._style = cells[0]._style.__copy__()  # Many times faster than styling each cell.
+
+
+def _paragraph(sheet: Worksheet, row: int, words: str, columns: int, font: Font) -> None:
+    """Wrapped text across several columns. Excel does not grow a merged row by itself."""
+    cell = put(sheet, row, 1, words)
+    cell.font, cell.alignment = font, Alignment(wrap_text=True, vertical="top")
+    sheet.merge_cells(start_row=row, start_column=1, end_row=row, end_column=columns)
+    size = font.size or 11
+    letters = sum(dimension.width for dimension in sheet.column_dimensions.values()) * 11 / size
+    sheet.row_dimensions[row].height = min(400, 1.4 * size * math.ceil(max(1, len(words)) / letters) + 3)
+
+
+def _fit_to_page(sheet: Worksheet, landscape: bool) -> None:
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.fitToHeight, sheet.page_setup.paperSize = 0, sheet.PAPERSIZE_A4
+    sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+    sheet.oddFooter.center.text = "&A · page &P of &N"
+    sheet.sheet_view.showGridLines = False

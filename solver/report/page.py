@@ -1,0 +1,68 @@
+"""A plan as one HTML file that needs no network, and prints cleanly."""
+
+from collections.abc import Iterable
+from html import escape
+
+import plotly.io
+import plotly.offline
+
+from solver.report import charts, maps
+from solver.report.story import Story
+from solver.report.view import Table
+
+STYLE = """
+body { font: 15px/1.5 system-ui, Tahoma, sans-serif; color: #2B3440; max-width: 960px; margin: 2em auto; padding: 0 1em; }
+h1 { color: #1F4E79; line-height: 1.2; } h2 { font-size: 1.1em; margin: 1.8em 0 .4em; break-after: avoid; }
+.lead { font-size: 1.15em; } small, .note { color: #55606B; }
+.figures { display: flex; flex-wrap: wrap; gap: 10px; }
+.figures div { flex: 1 1 170px; border: 1px solid #D5DADF; border-radius: 8px; padding: 10px 14px; }
+.figures b { display: block; font-size: 1.35em; }
+iframe { width: 100%; height: 540px; border: 1px solid #D5DADF; box-sizing: border-box; }
+section { break-inside: avoid; margin-top: 1.5em; } .scroll { overflow-x: auto; }
+table { border-collapse: collapse; width: 100%; font-size: 13px; } tr { break-inside: avoid; }
+th { background: #1F4E79; color: white; text-align: left; } th, td { padding: 3px 8px; border-bottom: 1px solid #E3E7EB; }
+.number { text-align: right; font-variant-numeric: tabular-nums; }
+* { print-color-adjust: exact; -webkit-print-color-adjust: exact; }
+@page { size: A4; margin: 14mm; }
+@media print { body { width: 960px; margin: 0; } .modebar { display: none; } .scroll { overflow: visible; } }
+"""
+
+
+def report(story: Story) -> bytes:
+    figures = (f"<div>{escape(f.label)}<b>{escape(f.value)}</b><small>{escape(f.note)}</small></div>" for f in story.figures)
+    parts = [
+        f"<h1>{escape(story.title)}</h1><p class=lead>{escape(story.headline)}</p>",
+        f"<div class=figures>{''.join(figures)}</div>",
+        _list("", story.remarks),
+    ]
+    if story.map:
+        inner = maps.folium_map(story.map, tiles=False).get_root().render()
+        parts.append(f'<section><iframe title="Map of the plan" srcdoc="{escape(inner)}"></iframe></section>')
+    parts.append(_list("Assumptions", story.assumptions))
+    for chart in story.charts:
+        drawn = plotly.io.to_html(charts.figure(chart), {"displaylogo": False}, include_plotlyjs=False, full_html=False)
+        parts.append(f"<section>{drawn}</section>")
+    parts += [_table(table) for table in (*story.tables, story.view.plan)]
+    parts.append(_list("How the data was read", story.problem.notes))
+    head = (
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f"<title>{escape(story.title)}</title><style>{STYLE}</style><script>{plotly.offline.get_plotlyjs()}</script>"
+    )
+    return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'.encode()
+
+
+def _list(heading: str, sentences: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+    return f"{f'<h2>{heading}</h2>' if heading else ''}<ul>{items}</ul>" if items else ""
+
+
+def _table(table: Table) -> str:
+    kinds = ["" if table.decimals(heading) is None else " class=number" for heading in table.frame]
+    header = "".join(f"<th{kind}>{escape(heading)}</th>" for kind, heading in zip(kinds, table.frame, strict=True))
+    edges = [f' style="border-left:5px solid {shade}"' for shade in table.row_colours] or [""] * len(table.frame)
+    rows = (
+        f"<tr{edge}>{''.join(f'<td{kind}>{escape(cell)}</td>' for kind, cell in zip(kinds, row, strict=True))}</tr>"
+        for edge, row in zip(edges, table.as_text(), strict=True)
+    )
+    note = f"<p class=note>{escape(table.note)}</p>" if table.note else ""
+    return f"<h2>{escape(table.title)}</h2>{note}<div class=scroll><table><thead><tr>{header}</tr></thead>{''.join(rows)}</table></div>"

@@ -1,0 +1,175 @@
+"""The dashboard's runs: a queue for the cores, saving as they go, and forgetting what nobody looks at."""
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+import pandas as pd
+
+from solver import roads
+from solver.errors import InputError
+from solver.geo.osrm import RoadServer
+from solver.problem import Problem
+from solver.report.story import Story
+from solver.result import Result
+from solver.runs import sweep, warmup
+from solver.runs.job import Background, Job
+from solver.runs.store import Store, StoreError
+from solver.search.settings import Settings, cores
+
+SAVE_EVERY = 2.0
+FORGET_AFTER = 600.0  # A saved run can be opened again from the store.
+FORGET_UNSAVED_AFTER = 6 * 3600.0
+Work = TypeVar("Work", bound=Background)
+
+
+class SavedJob(Job):
+    """A search of the dashboard's. Its `result` is set as soon as there is a plan; a curve may follow."""
+
+    def __init__(
+        self, store: Store, problem: Problem, settings: Settings, start: pd.DataFrame | None = None, name: str = "", parent: str = ""
+    ) -> None:
+        super().__init__(problem, settings, start)
+        self.store, self.given, self.name, self.parent = store, problem, name or problem.title, parent
+        self.stage = "Getting ready"
+        self.store_fault = ""
+        self.deleted = False
+        self._saving = threading.Lock()
+        self._story: Story | None = None
+
+    @property
+    def story(self) -> Story:
+        assert self.result is not None
+        if self._story is None or self._story.result is not self.result:
+            self._story = Story(self.result)
+        return self._story
+
+    @cached_property
+    def server(self) -> RoadServer | None:
+        address = os.environ.get("EVOPLAN_OSRM")
+        return RoadServer(address) if address else None
+
+    def _work(self) -> None:
+        warmup.wait(self.problem.planner, self.stop)
+        if self.stop.is_set():
+            raise InputError("The search was stopped before it began.")
+        if self.server:
+            self.problem = roads.with_roads(self.problem, self.server, self._fetching)
+        self.stage = "Getting ready; a method's first use compiles it"
+        super()._work()
+        self.checkpoint()
+
+    def _finished(self, result: Result) -> Result:
+        return roads.with_shapes(result, self.server) if self.server else result
+
+    def _fetching(self, fraction: float) -> None:
+        self.stage = f"Fetching road distances: {fraction:.0%}"
+        if self.stop.is_set():
+            raise InputError("The search was stopped before it began.")
+
+    def draw_curve(self) -> None:
+        self.stop.clear()
+        found: list[tuple[float, float]] = []
+        for point in sweep.points(self.result, self.stop) if self.result else ():
+            assert self.result is not None
+            found = [*found, point]
+            self.result = replace(self.result, findings=self.result.findings | {"sweep": found})
+        if found:
+            self.checkpoint()
+
+    def checkpoint(self) -> None:
+        with self._saving:
+            solving = self.solving
+            result = self.result or (solving.result() if solving and solving.run.best else None)
+            try:
+                if result and not self.deleted:
+                    self.store.save(self.id, self.name, result, self.parent)
+                    self.store_fault = ""
+            except StoreError as error:
+                self.store_fault = str(error)
+
+
+class Desk:
+    def __init__(self, store: Store | None = None, slots: int | None = None) -> None:
+        self.store = store or Store()
+        self._slots = slots or cores()
+        self._work: dict[str, Background] = {}
+        self._line: list[Background] = []  # Running first, then waiting.
+        self._moved = threading.Condition()
+        threading.Thread(target=self._keep_house, daemon=True).start()
+
+    def submit(self, work: Work) -> Work:
+        with self._moved:
+            self._work[work.id] = work
+            self._line.append(work)
+        work.launch(self._turn(work))
+        return work
+
+    @contextlib.contextmanager
+    def _turn(self, work: Background) -> Iterator[None]:
+        try:
+            with self._moved:
+                while self.place_in_queue(work) and not work.stop.is_set():
+                    self._moved.wait(0.1)
+            yield
+        finally:
+            with self._moved:
+                self._line.remove(work)
+                self._moved.notify_all()
+        if isinstance(work, SavedJob):
+            work.draw_curve()  # Brief and on one thread, so it holds up nobody's search.
+
+    def place_in_queue(self, work: Background) -> int:
+        """1 for the next to start; 0 if it is not waiting."""
+        with self._moved:
+            return max(0, self._line.index(work) + 1 - self._slots) if work in self._line else 0
+
+    def keep(self, result: Result, name: str, parent: str = "", run_id: str = "") -> SavedJob:
+        """Take in a plan that needs no search."""
+        job = SavedJob(self.store, result.problem, result.settings, name=name, parent=parent)
+        job.id, job.result = run_id or job.id, result
+        job.done.set()
+        self._work[job.id] = job
+        return job
+
+    def find(self, work_id: str, kind: type[Work]) -> Work | None:
+        work = self._work.get(work_id)
+        if work is None and work_id and kind is SavedJob and (saved := self.store.load(work_id)):
+            work = self.keep(saved[1], saved[0].name, saved[0].parent, work_id)
+        if work is not None:
+            work.seen = time.monotonic()
+        return work if isinstance(work, kind) else None
+
+    def is_running(self, work_id: str) -> bool:
+        return any(work.id == work_id for work in list(self._line))
+
+    def rename(self, run_id: str, name: str) -> None:
+        self.store.rename(run_id, name)
+        if isinstance(job := self._work.get(run_id), SavedJob):
+            job.name = name
+
+    def delete(self, run_id: str) -> None:
+        if isinstance(job := self._work.pop(run_id, None), SavedJob):
+            job.deleted = True
+            job.stop.set()
+            job.checkpoint()  # Waits for a save that is under way.
+        self.store.delete(run_id)
+
+    def tidy(self, now: float) -> None:
+        for work in list(self._work.values()):
+            saved = isinstance(work, SavedJob) and not work.store_fault
+            if work.done.is_set() and now - work.seen > (FORGET_AFTER if saved else FORGET_UNSAVED_AFTER):
+                self._work.pop(work.id, None)
+            elif isinstance(work, SavedJob) and work.solving:
+                work.checkpoint()
+
+    def _keep_house(self) -> None:
+        while True:
+            time.sleep(SAVE_EVERY)
+            with contextlib.suppress(Exception):  # One run's fault must not end the saving of all others.
+                self.tidy(time.monotonic())

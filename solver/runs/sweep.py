@@ -1,0 +1,31 @@
+"""The best objective at about ten values of a limit round the present one."""
+
+import threading
+from collections.abc import Iterator
+
+from solver import whatif
+from solver.result import Result
+from solver.search.settings import Settings
+from solver.solving import Solving
+
+SHARES = (0.25, 0.5, 0.625, 0.75, 0.875, 1, 1.125, 1.25, 1.5, 2)
+SECONDS = 1.5
+
+
+def points(result: Result, stop: threading.Event) -> Iterator[tuple[float, float]]:
+    """Rising, each search starting from the last one's plan, so that the curve cannot fall. Partial plans are skipped."""
+    problem, sweep = result.problem, result.problem.spec.sweep
+    if sweep is None:
+        return
+    present = problem.book.settings[sweep.setting] or sweep.used(result.score)
+    best = None
+    for share in SHARES if present else ():
+        changed = whatif.adjust(problem, "Settings", sweep.setting, (), present * share, scale=False)
+        if share == 1 and not result.violations and (best is None or problem.spec.sign * (result.objective - best.objective) < 0):
+            best = result
+        found = Solving(changed, Settings(time=SECONDS, threads=1), None if best is None else best.plan, stop).finish()
+        if stop.is_set():
+            return
+        if not found.violations:
+            best = found
+            yield present * share, found.objective

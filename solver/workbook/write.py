@@ -1,0 +1,100 @@
+"""Writes workbooks that explain themselves, for templates, samples and edited data."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.worksheet import Worksheet
+
+from solver.workbook.book import Book, sheets_of
+from solver.workbook.grid import column_letters
+from solver.workbook.schema import Column, Kind, Schema, Sheet
+
+HEADER_FONT = Font(bold=True, color="FFFFFF")
+HEADER_FILL, OPTIONAL_FILL = PatternFill("solid", fgColor="1F4E79"), PatternFill("solid", fgColor="66788A")
+LIST_ROWS = 20_000  # How far down the drop-down lists reach.
+
+
+def put(sheet: Worksheet, row: int, column: int, value: Any) -> Cell:
+    """Write a cell. Text stays text, also where it starts with =."""
+    if isinstance(value, str):
+        cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("", value) or None)
+        if value.startswith(("=", "#")):
+            cell.data_type, cell.quotePrefix = "s", True
+        return cell
+    return sheet.cell(row, column, None if isinstance(value, float) and not math.isfinite(value) else value)
+
+
+def put_rows(sheet: Worksheet, rows: Sequence[Sequence[Any]], top: int = 1) -> None:
+    """Write a table with a coloured, frozen header, in columns as wide as their content."""
+    for number, row in enumerate(rows, top):
+        for position, value in enumerate(row, 1):
+            put(sheet, number, position, value)
+    for position, heading in enumerate(rows[0]):
+        cell = sheet.cell(top, position + 1)
+        cell.font, cell.fill = HEADER_FONT, HEADER_FILL
+        cell.alignment = Alignment(wrap_text=True, vertical="center")
+        shown = (row[position] for row in rows[1:500])
+        longest = max((len(f"{v:,.1f}" if isinstance(v, float) else str(v or "")) for v in shown), default=0)
+        width = max(longest, min(len(str(heading)), 18), 7) + 3
+        sheet.column_dimensions[column_letters(position)].width = min(width, 70)
+    sheet.freeze_panes = f"A{top + 1}"
+
+
+def to_bytes(workbook: Workbook) -> bytes:
+    stream = io.BytesIO()
+    workbook.save(stream)
+    return stream.getvalue()
+
+
+def describe(column: Column) -> str:
+    """A column's help, with what it takes and what an empty cell means."""
+    takes = " or ".join(column.choices) if column.kind is Kind.CHOICE else column.kind.value
+    if column.refers_to:
+        takes = " or ".join([f"a name from {column.refers_to}", *column.choices])
+    default = {True: "yes", False: "no"}[column.default] if column.kind is Kind.YES_NO else column.default
+    empty = f"; empty means {default:g}" if isinstance(default, float) else f"; empty means {default}" if default else ""
+    return f"{column.help} {'Required' if column.required and not column.may_be_empty else 'Optional'}: {takes}{empty}."
+
+
+def workbook_bytes(book: Book, schema: Schema) -> bytes:
+    workbook = Workbook()
+    guide = [["Sheet", "What it holds"], *([s.name, s.help + " (Optional.)" * (not s.required)] for s in schema.all_sheets)]
+    guide += [[name, "Optional: a grid with the places' names down its side and across its top."] for name in schema.grids]
+    guide += [["Settings", "Values for the whole workbook."], ["", "Point at a header to read about its column. Grey ones are optional."]]
+    workbook.worksheets[0].title = "Read me"
+    put_rows(workbook.worksheets[0], guide)
+    declared = {sheet.name: sheet for sheet in schema.all_sheets}
+    for name, rows in sheets_of(book, schema).items():
+        sheet = workbook.create_sheet(name)
+        put_rows(sheet, rows)
+        if name in declared:
+            _explain(sheet, declared[name])
+    for row, column in enumerate(schema.settings, 2):
+        workbook["Settings"].cell(row, 1).comment = Comment(describe(column), "Evoplan", 90, 300)
+        _offer_choices(workbook["Settings"], column, f"B{row}")
+    return to_bytes(workbook)
+
+
+def _explain(sheet: Worksheet, declared: Sheet) -> None:
+    for position, column in enumerate(declared.columns):
+        header, letters = sheet.cell(1, position + 1), column_letters(position)
+        header.comment = Comment(describe(column), "Evoplan", 90, 300)
+        header.fill = HEADER_FILL if column.required or column.name in ("latitude", "longitude") else OPTIONAL_FILL
+        _offer_choices(sheet, column, f"{letters}2:{letters}{LIST_ROWS}")
+
+
+def _offer_choices(sheet: Worksheet, column: Column, cells: str) -> None:
+    choices = ("yes", "no") if column.kind is Kind.YES_NO else column.choices
+    if column.refers_to or choices:
+        source = f"{column.refers_to}!$A$2:$A${LIST_ROWS}" if column.refers_to else f'"{",".join(choices)}"'
+        strict = not (column.refers_to and choices)
+        rule = DataValidation(type="list", formula1=source, allow_blank=True, showErrorMessage=strict)
+        rule.add(cells)
+        sheet.add_data_validation(rule)
