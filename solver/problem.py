@@ -37,6 +37,10 @@ class Problem:
         return cls.read([Grid.of(sheet, rows) for sheet, rows in sheets.items()], name, planner)
 
     @classmethod
+    def template(cls, planner: str) -> "Problem":
+        return cls.of_rows(planners.planner(planner).example, "template", planner)
+
+    @classmethod
     def generated(cls, planner: str, size: int, seed: int = 1) -> "Problem":
         spec = planners.planner(planner)
         most = spec.schema.sheet(spec.schema.lead).most_rows

@@ -29,9 +29,13 @@ def with_roads(problem: Problem, server: RoadServer, progress: Callable[[float],
     km, minutes, off_road = server.table(origins.to_numpy(), ends.to_numpy(), progress)
     grids = {"Distances": km, "Durations": minutes}
     roads = {name: pd.DataFrame(grids[name], origins.index, ends.index) for name in schema.grids} | book.roads
-    notes = [f"The road server knows no road for {missing:,} pairs of places."] if (missing := np.isnan(km).sum()) else []
+    notes = (
+        [f"The road server knows no road for {missing:,} pairs of places."] if (missing := np.isnan(km).sum()) else []
+    )
     if len(far := origins.index[off_road[:, 0] > FAR_FROM_ROAD]):
-        notes.append(f"The road server knows no road within {FAR_FROM_ROAD:g} km of {listing(far)}. Check the coordinates and its map.")
+        notes.append(
+            f"The road server knows no road within {FAR_FROM_ROAD:g} km of {listing(far)}. Check the coordinates and its map."
+        )
     settings = book.settings | {"distance_source": SOURCE}
     return replace(problem, book=replace(book, roads=roads, settings=settings, notes=(*book.notes, *notes)))
 
@@ -40,7 +44,9 @@ def _places(problem: Problem, sheets: tuple[str, ...]) -> pd.DataFrame:
     names = pd.Index([name for sheet in sheets for name in problem.book[sheet].iloc[:, 0]], dtype=object)
     places = pd.DataFrame(spots(problem.book, *sheets), names).reset_index().drop_duplicates().set_index("index")
     if places.index.has_duplicates:
-        raise InputError(f'Two places are called "{places.index[places.index.duplicated()][0]}". Rename one to use the road server.')
+        raise InputError(
+            f'Two places are called "{places.index[places.index.duplicated()][0]}". Rename one to use the road server.'
+        )
     return places.rename_axis(None)
 
 
@@ -50,7 +56,12 @@ def with_shapes(result: Result, server: RoadServer) -> Result:
     if drawn is None or result.problem.book.settings["distance_source"] != SOURCE:
         return result
     try:
-        shapes = {path_key(line.spots): server.shape(line.spots) for layer in drawn.layers for line in layer.lines if line.driven}
+        shapes = {
+            path_key(line.spots): server.shape(line.spots)
+            for layer in drawn.layers
+            for line in layer.lines
+            if line.driven
+        }
     except (InputError, KeyError, TypeError) as error:
         return replace(result, remarks=[*result.remarks, f"The map shows straight lines. {error}"])
     return replace(result, findings=result.findings | {"shapes": shapes})

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from solver import planners
 from solver.errors import InputError
 from solver.problem import Problem
 from solver.result import Result
+from solver.search.presets import DECODER_DEFAULTS
 from solver.search.run import Run
 from solver.search.settings import OPTIONS, Settings
 from solver.words import listing
@@ -28,7 +28,7 @@ def filled_settings(problem: Problem, settings: Settings) -> Settings:
     if settings.method == "exact" and settings.time is None:
         settings = replace(settings, generations=None, evaluations=None)  # They cannot stand in for its time limit.
     own = {"moves": tuple(spec.moves)} | spec.presets.get(settings.method, {})
-    return settings.filled(problem.size, own)
+    return settings.filled(problem.size, own | {name: DECODER_DEFAULTS[name] for name in spec.options})
 
 
 class Solving:
@@ -140,9 +140,8 @@ def rehearse(planner: str, settings: Settings) -> None:
 
 @functools.cache
 def _rehearse(planner: str, method: str, local_search: str | None, search_on: str | None) -> None:
-    spec = planners.planner(planner)
-    problem = Problem.of_rows(spec.example, "example", planner)
-    model = spec.model(problem.book)
+    problem = Problem.template(planner)
+    model = problem.spec.model(problem.book)
     brief = Settings(method=method, local_search=local_search, search_on=search_on, population=3, patience=1, threads=1)
     run = _Rehearsal(
         model, filled_settings(problem, replace(brief, generations=20 if method == "auto" else 1, effort=0.01))

@@ -50,7 +50,11 @@ def adjust(problem: Problem, sheet: str, column: str, names: Collection[str], va
 
 def removable(problem: Problem) -> list[str]:
     """The sheets whose rows are things with a name of their own."""
-    return [s.name for s in problem.spec.schema.sheets if s.key and not s.columns[0].refers_to and any(_references(problem, s.name))]
+    return [
+        s.name
+        for s in problem.spec.schema.sheets
+        if s.key and not s.columns[0].refers_to and any(_references(problem, s.name))
+    ]
 
 
 def take_out(problem: Problem, sheet: str, names: Collection[str]) -> Problem:
@@ -60,7 +64,9 @@ def take_out(problem: Problem, sheet: str, names: Collection[str]) -> Problem:
     for other, column in _references(problem, sheet):
         table = tables.get(other.name, problem.book[other.name])
         refers = table[column.name].isin(list(names))
-        tables[other.name] = table.assign(**{column.name: table[column.name].mask(refers, "")}) if _is_pin(column) else table[~refers]
+        tables[other.name] = (
+            table.assign(**{column.name: table[column.name].mask(refers, "")}) if _is_pin(column) else table[~refers]
+        )
     return _rebuilt(problem, tables)
 
 
@@ -73,7 +79,7 @@ def carried_over(plan: pd.DataFrame, problem: Problem) -> pd.DataFrame:
 
 
 def _is_pin(column: Column) -> bool:
-    return column.name.startswith(PIN_PREFIX) and column.kind is Kind.NAME or column.name.endswith(PIN_SUFFIX)
+    return (column.name.startswith(PIN_PREFIX) and column.kind is Kind.NAME) or column.name.endswith(PIN_SUFFIX)
 
 
 def _pin_columns(problem: Problem) -> dict[str, str]:

@@ -16,7 +16,9 @@ VALID, FAILED, REFUSED, PARTIAL, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser("evoplan", description="Plan advertising, crops, supply networks and delivery routes.")
+    top = argparse.ArgumentParser(
+        "evoplan", description="Plan advertising, crops, supply networks and delivery routes."
+    )
     commands = top.add_subparsers(dest="command", required=True)
 
     def command(name: str, summary: str) -> Any:
@@ -31,7 +33,13 @@ def parser() -> argparse.ArgumentParser:
     check = command("check", "Score a plan, and list the rules that it breaks.")
     for add in (solve, check):
         add("input", metavar="INPUT", help="A workbook, a folder or zip of CSV files, or a VRPLIB file.")
-        add("--map", action="append", default=[], metavar="OURS=YOURS", help="Such as Customers=Shops or Customers.demand=Kilos.")
+        add(
+            "--map",
+            action="append",
+            default=[],
+            metavar="OURS=YOURS",
+            help="Such as Customers=Shops or Customers.demand=Kilos.",
+        )
     check("plan", metavar="PLAN", help="A CSV file of the plan's columns, or a workbook with a sheet Plan.")
     solve("--out", action="append", default=[], metavar="FILE", help="Write .xlsx, .csv, .html, .pptx or .geojson.")
     solve("--start", metavar="PLAN", help="Let auto go on from this plan.")
@@ -44,9 +52,17 @@ def parser() -> argparse.ArgumentParser:
 
     compare = command("compare", "Compare methods on an equal budget.")
     compare("inputs", nargs="*", metavar="INPUT", help="Workbooks to run on.")
-    compare("--generate", action="append", default=[], metavar="PLANNER:SIZE", help="A synthetic case, such as crops:100.")
+    compare(
+        "--generate", action="append", default=[], metavar="PLANNER:SIZE", help="A synthetic case, such as crops:100."
+    )
     compare("--methods", default="auto,de,ga,pso", metavar="A,B", help="By default %(default)s.")
-    compare("--sweep", action="append", default=[], metavar="SETTING=A,B", help="Values to try for one method, such as f=0.5,0.8.")
+    compare(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="SETTING=A,B",
+        help="Values to try for one method, such as f=0.5,0.8.",
+    )
     compare("--seeds", type=int, default=5, metavar="N", help="Runs of each method on each case; by default 5.")
     compare("--time", type=float, metavar="SECONDS", help="The budget of a run; by default 5.")
     compare("--evaluations", type=int, metavar="N", help="A budget of evaluations in place of time.")
@@ -64,7 +80,12 @@ def _flag(option: Option) -> dict[str, Any]:
     summary = option.help.replace("%", "%%") + (f" One of {', '.join(option.choices)}." if option.choices else "")
     if option.type is bool:
         return {"action": "store_true", "default": None, "help": summary}
-    kinds: dict[type, tuple[type, str]] = {int: (int, "N"), float: (float, "X"), str: (str, "NAME"), tuple: (str, "A,B")}
+    kinds: dict[type, tuple[type, str]] = {
+        int: (int, "N"),
+        float: (float, "X"),
+        str: (str, "NAME"),
+        tuple: (str, "A,B"),
+    }
     return dict(zip(("type", "metavar"), kinds[option.type], strict=True), help=summary)
 
 

@@ -33,7 +33,9 @@ def _design(arguments: Namespace) -> Design:
     if swept and len(variants) > 1:
         raise InputError("A sweep is of one method. Name it, as in --methods de.")
     if swept:
-        variants = sweep(next(iter(variants.values())), {name: parse_values(name, text) for name, text in swept.items()})
+        variants = sweep(
+            next(iter(variants.values())), {name: parse_values(name, text) for name, text in swept.items()}
+        )
     time = DEFAULT_SECONDS if arguments.time is None and arguments.evaluations is None else arguments.time
     return Design(cases, variants, arguments.seeds, time, arguments.evaluations, tuple(swept))
 
@@ -50,10 +52,17 @@ def compare(arguments: Namespace) -> int:
     findings = Findings(experiment.design, experiment.outcomes)
     tables = findings.tables()
     if arguments.json:
-        print(json.dumps({"verdict": findings.verdict} | {table.title.lower(): records(table.frame) for table in tables}))
+        print(
+            json.dumps({"verdict": findings.verdict} | {table.title.lower(): records(table.frame) for table in tables})
+        )
     else:
         for table in (table for table in tables[:-1] if len(table.frame)):
-            print(table.title, pd.DataFrame(table.as_text(), columns=table.frame.columns).to_string(index=False), "", sep="\n")
+            print(
+                table.title,
+                pd.DataFrame(table.as_text(), columns=table.frame.columns).to_string(index=False),
+                "",
+                sep="\n",
+            )
         print(findings.verdict)
     if path:
         atomic.write(path, findings.workbook())

@@ -63,7 +63,11 @@ def solve(arguments: Namespace) -> int:
 
         def show(progress: Progress) -> None:
             if progress.objective is not None:
-                bar.n, bar.desc, bar.postfix = progress.fraction, "Searching", f"{problem.spec.objective} {progress.objective:,.2f}"
+                bar.n, bar.desc, bar.postfix = (
+                    progress.fraction,
+                    "Searching",
+                    f"{problem.spec.objective} {progress.objective:,.2f}",
+                )
             bar.refresh()
 
         result = solver.solve(problem, settings, start=arguments.start, on_progress=show)
@@ -73,7 +77,10 @@ def solve(arguments: Namespace) -> int:
         say([*result.remarks, *result.violations])
     else:
         story = Story(result)
-        print(*filter(None, [story.headline, story.quality and f"{story.quality}.", *story.remarks, story.method]), sep="\n")
+        print(
+            *filter(None, [story.headline, story.quality and f"{story.quality}.", *story.remarks, story.method]),
+            sep="\n",
+        )
         say(result.violations)
     for path in arguments.out:
         result.save(path)
@@ -96,5 +103,5 @@ def template(arguments: Namespace) -> int:
     from solver.workbook.write import workbook_bytes
 
     path, spec = atomic.check_writable(arguments.file, [".xlsx"]), planners.planner(arguments.planner)
-    atomic.write(path, workbook_bytes(Problem.of_rows(spec.example, "template", spec.name).book, spec.schema))
+    atomic.write(path, workbook_bytes(Problem.template(spec.name).book, spec.schema))
     return VALID

@@ -34,8 +34,12 @@ class RoadServer:
             raise InputError(f'The road server\'s address is "{address}". Give one such as http://localhost:5000.')
         self.address = address.rstrip("/")
         self.places = 100  # In one request. OSRM's default cap, halved whenever the server says that it is too many.
-        retries = urllib3.Retry(3, backoff_factor=0.2, status_forcelist=(429, 500, 502, 503, 504), respect_retry_after_header=False)
-        self._http = urllib3.PoolManager(retries=retries, timeout=urllib3.Timeout(connect=min(3, timeout), read=timeout))
+        retries = urllib3.Retry(
+            3, backoff_factor=0.2, status_forcelist=(429, 500, 502, 503, 504), respect_retry_after_header=False
+        )
+        self._http = urllib3.PoolManager(
+            retries=retries, timeout=urllib3.Timeout(connect=min(3, timeout), read=timeout)
+        )
         self._cache = platformdirs.user_cache_path("evoplan") / "roads"
 
     def _get(self, service: str, spots: Spots, query: str) -> dict[str, Any]:
@@ -48,7 +52,9 @@ class RoadServer:
             answer = self._http.request("GET", url).json()
             code = answer["code"]
         except (urllib3.exceptions.HTTPError, ValueError, KeyError, TypeError):
-            raise InputError(f"The road server at {self.address} gave no usable answer. Check its address, and that it runs.") from None
+            raise InputError(
+                f"The road server at {self.address} gave no usable answer. Check its address, and that it runs."
+            ) from None
         if code not in ("Ok", "NoRoute", "NoTable"):
             refusal = TooBig if code == "TooBig" else InputError
             raise refusal(f"The road server refused a request ({code}: {answer.get('message', 'no reason given')}).")
@@ -72,7 +78,11 @@ class RoadServer:
 
     def _table(self, origins: Array, ends: Array, progress: Callable[[float], object]) -> Array:
         step, result = self.places // 2, np.empty((3, len(origins), len(ends)))
-        blocks = [(slice(i, i + step), slice(j, j + step)) for i in range(0, len(origins), step) for j in range(0, len(ends), step)]
+        blocks = [
+            (slice(i, i + step), slice(j, j + step))
+            for i in range(0, len(origins), step)
+            for j in range(0, len(ends), step)
+        ]
         for done, (rows, columns) in enumerate(blocks, 1):
             spots = [*origins[rows], *ends[columns]]
             numbers, split = [str(i) for i in range(len(spots))], len(origins[rows])
@@ -83,10 +93,14 @@ class RoadServer:
                 continue
             try:
                 snapped = [[source.get("distance", 0)] for source in answer["sources"]]
-                for layer, (cells, unit) in enumerate(((answer["distances"], 1000), (answer["durations"], 60), (snapped, 1000))):
+                for layer, (cells, unit) in enumerate(
+                    ((answer["distances"], 1000), (answer["durations"], 60), (snapped, 1000))
+                ):
                     result[layer, rows, columns] = np.maximum(np.array(cells, float), 0) / unit
             except (KeyError, ValueError, TypeError):
-                raise InputError("The road server's table lacks distances or durations. It needs OSRM 5.18 or later.") from None
+                raise InputError(
+                    "The road server's table lacks distances or durations. It needs OSRM 5.18 or later."
+                ) from None
             progress(done / len(blocks))
         return result
 
@@ -99,5 +113,9 @@ class RoadServer:
         for start in range(0, len(spots) - 1, self.places - 1):
             part = spots[start : start + self.places]
             routes = self._get("route", part, "overview=full&geometries=geojson&continue_straight=false").get("routes")
-            shape += [spot[::-1] for spot in routes[0]["geometry"]["coordinates"]] if routes else [list(spot) for spot in part]
+            shape += (
+                [spot[::-1] for spot in routes[0]["geometry"]["coordinates"]]
+                if routes
+                else [list(spot) for spot in part]
+            )
         return shape

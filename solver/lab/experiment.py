@@ -66,7 +66,9 @@ def sweep(base: Settings, values: dict[str, Sequence[Any]]) -> dict[str, Setting
     for name in values:
         if name not in OPTIONS or not OPTIONS[name].families or not base.uses(name):
             raise InputError(f'The method {base.method} has no setting "{name}" to sweep.')
-    variants = [replace(base, **dict(zip(values, chosen, strict=True))) for chosen in itertools.product(*values.values())]
+    variants = [
+        replace(base, **dict(zip(values, chosen, strict=True))) for chosen in itertools.product(*values.values())
+    ]
     return {", ".join(f"{OPTIONS[name].label} {getattr(v, name)}" for name in values): v for v in variants}
 
 
@@ -76,7 +78,9 @@ def parse_values(name: str, text: str) -> list[Any]:
     try:
         return words if name not in OPTIONS or OPTIONS[name].choices else [float(word) for word in words]
     except ValueError:
-        raise InputError(f'The values for {name} are "{text}". Give numbers with commas between, such as 0.2, 0.5.') from None
+        raise InputError(
+            f'The values for {name} are "{text}". Give numbers with commas between, such as 0.2, 0.5.'
+        ) from None
 
 
 def run_one(case: str, variant: str, problem: Problem, settings: Settings) -> Outcome:
@@ -107,7 +111,11 @@ class Experiment(Background):
         design = self.design
         with _cluster(self.scheduler) if self.scheduler else _local(self.workers) as submit:
             pending = {
-                submit(run_one, case, variant, design.cases[case], design.settings(variant, seed)): (case, variant, seed)
+                submit(run_one, case, variant, design.cases[case], design.settings(variant, seed)): (
+                    case,
+                    variant,
+                    seed,
+                )
                 for seed, case, variant in design.runs
             }
             while pending and not self.stop.is_set():
@@ -142,7 +150,9 @@ def _cluster(address: str) -> Iterator[Submit]:
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, AssertionError):
-        raise InputError(f"No Dask scheduler answers at {address}. Check the address, and that it is running.") from None
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address, and that it is running."
+        ) from None
     with client:
         if not client.nthreads():
             raise InputError(f"The Dask scheduler at {address} has no workers. Start some with: dask worker {address}")

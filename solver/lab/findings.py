@@ -55,7 +55,9 @@ class Findings:
 
     @property
     def budget(self) -> str:
-        return amount(self.design.time, "s") if self.design.time else amount(self.design.evaluations or 0, "evaluations")
+        return (
+            amount(self.design.time, "s") if self.design.time else amount(self.design.evaluations or 0, "evaluations")
+        )
 
     def tables(self) -> list[Table]:
         def titled(title: str, frame: pd.DataFrame, note: str = "") -> Table:
@@ -63,9 +65,19 @@ class Findings:
 
         each_run = self.runs[[name for name in HEADINGS if name in self.runs and name != "best"]]
         return [
-            titled("Results", statistics.summary(self.runs), "Objectives are those of complete plans. The bound is the best that any run gave."),
-            titled("Wins", statistics.wins(self.runs).rename_axis("variant").reset_index(), "How often each row beat each column on the same case and seed."),
-            titled("Tests", statistics.paired_tests(self.runs), "Paired and two-sided. Judge by the Holm-corrected values."),
+            titled(
+                "Results",
+                statistics.summary(self.runs),
+                "Objectives are those of complete plans. The bound is the best that any run gave.",
+            ),
+            titled(
+                "Wins",
+                statistics.wins(self.runs).rename_axis("variant").reset_index(),
+                "How often each row beat each column on the same case and seed.",
+            ),
+            titled(
+                "Tests", statistics.paired_tests(self.runs), "Paired and two-sided. Judge by the Holm-corrected values."
+            ),
             titled("Runs", each_run),
         ]
 
@@ -78,10 +90,17 @@ class Findings:
             for run in runs.itertuples():
                 curve = np.array(run.curve).reshape(-1, 3)
                 known = np.searchsorted(np.minimum(curve[:, axis], marks[-1]), marks, side="right")
-                excess.append(np.append(np.inf, 100 * (run.sign * curve[:, 2] - run.best) / (abs(run.best) or 1))[known])
+                excess.append(
+                    np.append(np.inf, 100 * (run.sign * curve[:, 2] - run.best) / (abs(run.best) or 1))[known]
+                )
             quartiles = np.quantile(np.maximum(excess, 0), [0.25, 0.5, 0.75], axis=0, method="nearest")
-            rows += [(variant, *point) for point in zip(marks, *np.where(np.isinf(quartiles), np.nan, quartiles), strict=True)]
-        return pd.DataFrame(rows, columns=["Method", "Evaluations" if axis else "Seconds", "Lower quartile", "Median", "Upper quartile"])
+            rows += [
+                (variant, *point)
+                for point in zip(marks, *np.where(np.isinf(quartiles), np.nan, quartiles), strict=True)
+            ]
+        return pd.DataFrame(
+            rows, columns=["Method", "Evaluations" if axis else "Seconds", "Lower quartile", "Median", "Upper quartile"]
+        )
 
     def convergence(self) -> go.Figure:
         bands = self.bands()
@@ -89,22 +108,45 @@ class Findings:
         for variant, band in bands.groupby("Method", sort=False):
             colour, name, whole = self.colours[variant], charts.text(variant), band.dropna()
             x, y = ([*whole.iloc[:, a], *whole.iloc[::-1, b]] for a, b in ((1, 1), (2, 4)))
-            shade = {"fill": "toself", "fillcolor": charts.translucent(colour, 0.15), "line_width": 0, "hoverinfo": "skip"}
+            shade = {
+                "fill": "toself",
+                "fillcolor": charts.translucent(colour, 0.15),
+                "line_width": 0,
+                "hoverinfo": "skip",
+            }
             drawn.add_scatter(x=x, y=y, mode="lines", showlegend=False, legendgroup=name, **shade)
-            drawn.add_scatter(x=band.iloc[:, 1].tolist(), y=band.Median.tolist(), mode="lines", name=name, legendgroup=name, line_color=colour)
+            drawn.add_scatter(
+                x=band.iloc[:, 1].tolist(),
+                y=band.Median.tolist(),
+                mode="lines",
+                name=name,
+                legendgroup=name,
+                line_color=colour,
+            )
         return drawn.update_layout(legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"})
 
     def boxes(self) -> go.Figure:
         drawn = charts.canvas("All runs", y=EXCESS)
         for variant, runs in self.runs.groupby("variant", sort=False):
-            drawn.add_box(y=runs.excess.dropna().tolist(), name=charts.text(variant), marker_color=self.colours[variant], boxpoints="all")
+            drawn.add_box(
+                y=runs.excess.dropna().tolist(),
+                name=charts.text(variant),
+                marker_color=self.colours[variant],
+                boxpoints="all",
+            )
         return drawn.update_layout(showlegend=False)
 
     def intervals(self) -> go.Figure:
         drawn = charts.canvas("Mean, with its 95% confidence interval", y=EXCESS)
         for variant, runs in self.runs.groupby("variant", sort=False):
             bars = {"array": [statistics.interval(runs.excess)]}
-            drawn.add_scatter(x=[charts.text(variant)], y=[runs.excess.mean()], error_y=bars, mode="markers", marker={"color": self.colours[variant], "size": 10})
+            drawn.add_scatter(
+                x=[charts.text(variant)],
+                y=[runs.excess.mean()],
+                error_y=bars,
+                mode="markers",
+                marker={"color": self.colours[variant], "size": 10},
+            )
         return drawn.update_layout(showlegend=False)
 
     def heat_map(self) -> go.Figure:
@@ -113,16 +155,36 @@ class Findings:
         cells = self.runs.groupby("variant", sort=False).excess.mean(skipna=False).reset_index()
         for axis, name in (("x", first), ("y", others[0] if others else "method")):
             cells[axis] = [str(getattr(self.design.variants[variant], name)) for variant in cells.variant]
-        drawn = charts.canvas(f"{EXCESS}, on average", 400, OPTIONS[first].label, OPTIONS[others[0]].label if others else "")
-        drawn.add_heatmap(x=cells.x.tolist(), y=cells.y.tolist(), z=cells.excess.tolist(), colorscale="Cividis_r", texttemplate="%{z:.2f}", xgap=2, ygap=2)
+        drawn = charts.canvas(
+            f"{EXCESS}, on average", 400, OPTIONS[first].label, OPTIONS[others[0]].label if others else ""
+        )
+        drawn.add_heatmap(
+            x=cells.x.tolist(),
+            y=cells.y.tolist(),
+            z=cells.excess.tolist(),
+            colorscale="Cividis_r",
+            texttemplate="%{z:.2f}",
+            xgap=2,
+            ygap=2,
+        )
         return drawn.update_layout(xaxis_type="category", yaxis_type="category")
 
     def workbook(self) -> bytes:
-        figures = [Figure("Runs", f"{len(self.runs):,} of {len(self.design.runs):,}"), Figure("Budget for each", self.budget, "on one thread")]
-        settings = [f"{name}: " + ", ".join(f"{k} {v}" for k, v in s.given().items() if k != "seed") for name, s in self.design.variants.items()]
-        workbook = excel.summary_workbook("Comparison of methods", self.verdict, figures, {"Cases": list(self.design.cases), "Methods": settings})
+        figures = [
+            Figure("Runs", f"{len(self.runs):,} of {len(self.design.runs):,}"),
+            Figure("Budget for each", self.budget, "on one thread"),
+        ]
+        settings = [
+            f"{name}: " + ", ".join(f"{k} {v}" for k, v in s.given().items() if k != "seed")
+            for name, s in self.design.variants.items()
+        ]
+        workbook = excel.summary_workbook(
+            "Comparison of methods", self.verdict, figures, {"Cases": list(self.design.cases), "Methods": settings}
+        )
         means = self.runs.groupby("variant", sort=False).excess.agg(["mean", statistics.interval]).reset_index()
-        intervals = Table("Intervals", means.set_axis(["Method", EXCESS, "95% interval, plus or minus"], axis=1), places=4)
+        intervals = Table(
+            "Intervals", means.set_axis(["Method", EXCESS, "95% interval, plus or minus"], axis=1), places=4
+        )
         for table in (*self.tables(), intervals, Table("Convergence", self.bands(), places=4)):
             excel.add_table(workbook, table)
         return to_bytes(workbook)

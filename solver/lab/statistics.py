@@ -55,13 +55,17 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
         spread=("cost", "std"),
         **{name: (name, "mean") for name in ("excess", "gap", "improvement")},
     )
-    return table.assign(best=table.best * table.sign, mean=table["mean"] * table.sign).drop(columns="sign").reset_index()
+    return (
+        table.assign(best=table.best * table.sign, mean=table["mean"] * table.sign).drop(columns="sign").reset_index()
+    )
 
 
 def _matched(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """What is missing, and the cost in percent, for each case and seed that every variant has finished."""
     scale = runs.cost.abs().groupby(runs.case).transform("min").replace(0, 1)
-    wide = runs.assign(percent=100 * runs.cost / scale).pivot(index=["case", "seed"], columns="variant", values=["missing", "percent"])
+    wide = runs.assign(percent=100 * runs.cost / scale).pivot(
+        index=["case", "seed"], columns="variant", values=["missing", "percent"]
+    )
     wide, variants = wide.dropna(), runs.variant.unique()
     return wide["missing"][variants], wide["percent"][variants]
 
@@ -126,9 +130,13 @@ def verdict(runs: pd.DataFrame) -> str:
         return f"All gave equally good plans in {count(tests.pairs.max(), 'matched run')}."
     clear = tests.behind[(tests.ahead == leader) & (tests.wilcoxon_holm < LEVEL)].tolist()
     unclear = [variant for variant in runs.variant.unique() if variant not in (leader, *clear)]
-    parts = [f"On {count(runs.case.nunique(), 'case')} at this budget, {leader} ranked first over {count(tests.pairs.max(), 'matched run')}."]
+    parts = [
+        f"On {count(runs.case.nunique(), 'case')} at this budget, {leader} ranked first over {count(tests.pairs.max(), 'matched run')}."
+    ]
     if clear:
-        parts.append(f"Its lead over {listing(clear)} is unlikely to be chance (Wilcoxon, Holm-corrected p below {LEVEL}).")
+        parts.append(
+            f"Its lead over {listing(clear)} is unlikely to be chance (Wilcoxon, Holm-corrected p below {LEVEL})."
+        )
     if unclear:
         parts.append(f"These runs do not show that it is better than {listing(unclear)}; more seeds might.")
     return " ".join([*parts, "Other data or budgets may rank them differently."])

@@ -82,6 +82,7 @@ class Planner:
     warnings: Callable[[Book], list[str]] = lambda book: []  # What is plainly wrong, though it can be planned.
     complete: Callable[[Book, pd.DataFrame], Book | None] = lambda book, plan: None  # See `solving.today`.
     choices: Callable[[pd.DataFrame], pd.DataFrame] = lambda plan: plan  # What of a plan matters when two are compared.
+    options: tuple[str, ...] = ()  # Settings that only its decoder reads.
     has_exact: bool = True
     sweep: Sweep | None = None
 

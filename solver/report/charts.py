@@ -28,7 +28,12 @@ def canvas(title: str, height: int = 340, x: str = "", y: str = "") -> go.Figure
         "template": "none",
     }
     axes = {
-        name: {"title": {"text": text(label), "standoff": 8}, "automargin": True, "tickformat": ",~r", "zeroline": False}
+        name: {
+            "title": {"text": text(label), "standoff": 8},
+            "automargin": True,
+            "tickformat": ",~r",
+            "zeroline": False,
+        }
         for name, label in (("xaxis", x), ("yaxis", y))
     }
     return go.Figure(layout=layout | axes)
@@ -59,7 +64,11 @@ def figure(chart: Chart) -> go.Figure:
 
 def _bars(chart: Bars) -> go.Figure:
     size, across = len(chart.categories), chart.horizontal
-    drawn = canvas(chart.title, _rows_height(size * len(chart.series)), x=chart.axis) if across else canvas(chart.title, y=chart.axis)
+    drawn = (
+        canvas(chart.title, _rows_height(size * len(chart.series)), x=chart.axis)
+        if across
+        else canvas(chart.title, y=chart.axis)
+    )
     for series in chart.series:
         places, values = list(range(size)), list(series.values)
         labels = [rounded(value) if abs(value) < 20 else f"{value:,.0f}" for value in values]
@@ -76,20 +85,33 @@ def _bars(chart: Bars) -> go.Figure:
             hovertext=[f"{text(name)}: {shown}" for name, shown in zip(chart.categories, labels, strict=True)],
             hoverinfo="text",
         )
-    axis = {"yaxis": name_axis(chart.categories, range=[size - 0.4, -0.6])} if across else {"xaxis": name_axis(chart.categories)}
+    axis = (
+        {"yaxis": name_axis(chart.categories, range=[size - 0.4, -0.6])}
+        if across
+        else {"xaxis": name_axis(chart.categories)}
+    )
     return drawn.update_layout(showlegend=len(chart.series) > 1, margin_r=60 if across else 20, **axis)
 
 
 def _curve(chart: Curve) -> go.Figure:
     drawn = canvas(chart.title, x=chart.x_axis, y=chart.axis)
     for series in chart.series:
-        drawn.add_scatter(x=list(chart.x), y=list(series.values), name=text(series.name), mode="lines+markers", line_color=series.colour)
+        drawn.add_scatter(
+            x=list(chart.x),
+            y=list(series.values),
+            name=text(series.name),
+            mode="lines+markers",
+            line_color=series.colour,
+        )
     return drawn.update_layout(showlegend=len(chart.series) > 1)
 
 
 def _timeline(chart: Timeline) -> go.Figure:
     spans, lanes = chart.spans, chart.spans.lane.unique().tolist()
-    drawn, row = canvas(chart.title, _rows_height(len(lanes)), x="Thin: driving · grey: waiting · thick: at a stop"), {n: i for i, n in enumerate(lanes)}
+    drawn, row = (
+        canvas(chart.title, _rows_height(len(lanes)), x="Thin: driving · grey: waiting · thick: at a stop"),
+        {n: i for i, n in enumerate(lanes)},
+    )
     for activity, width in (("driving", 0.18), ("waiting", 0.45), ("serving", 0.75)):
         part = spans[spans.activity == activity]
         drawn.add_bar(
@@ -105,7 +127,9 @@ def _timeline(chart: Timeline) -> go.Figure:
     step = 60 * max(1, round((spans.end.max() - spans.start.min()) / 720))
     ticks = list(range(int(spans.start.min() // 60) * 60, int(spans.end.max()) + step, step))
     times = {"tickvals": ticks, "ticktext": [clock(tick) for tick in ticks]}
-    return drawn.update_layout(barmode="overlay", showlegend=False, xaxis=times, yaxis=name_axis(lanes, range=[len(lanes) - 0.4, -0.6]))
+    return drawn.update_layout(
+        barmode="overlay", showlegend=False, xaxis=times, yaxis=name_axis(lanes, range=[len(lanes) - 0.4, -0.6])
+    )
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -117,7 +141,13 @@ def _flows(chart: Flows) -> go.Figure:
     shades = dict(zip([*links.source, *links.target], [*links.colour, *links.colour], strict=True))
     number = {name: i for i, name in enumerate(shades)}
     sankey = go.Sankey(
-        node={"label": [text(name) for name in shades], "color": list(shades.values()), "pad": 8, "thickness": 14, "line": {"width": 0}},
+        node={
+            "label": [text(name) for name in shades],
+            "color": list(shades.values()),
+            "pad": 8,
+            "thickness": 14,
+            "line": {"width": 0},
+        },
         link={
             "source": links.source.map(number).tolist(),
             "target": links.target.map(number).tolist(),
@@ -141,18 +171,28 @@ def convergence(history: Sequence[Sample], objective: str, baseline: float | Non
         if part:
             line = {"color": colour, "shape": "hv", "width": 2.5}
             mode = "lines" if len(part) > 3 else "lines+markers"
-            drawn.add_scatter(x=[s.seconds for s in part], y=[s.objective for s in part], name=name, line=line, mode=mode)
+            drawn.add_scatter(
+                x=[s.seconds for s in part], y=[s.objective for s in part], name=name, line=line, mode=mode
+            )
     seconds = [s.seconds for s in history]
-    extras = {"Best possible (bound)": ("bound", GAIN, "dash")} | ({"Population mean": ("mean", PALETTE[1], "solid")} if mean else {})
+    extras = {"Best possible (bound)": ("bound", GAIN, "dash")} | (
+        {"Population mean": ("mean", PALETTE[1], "solid")} if mean else {}
+    )
     for name, (field, colour, dash) in extras.items():
         values = [getattr(s, field) for s in history]
         if any(value is not None for value in values):
-            drawn.add_scatter(x=seconds, y=values, name=name, mode="lines", line={"color": colour, "dash": dash, "width": 1.5})
+            drawn.add_scatter(
+                x=seconds, y=values, name=name, mode="lines", line={"color": colour, "dash": dash, "width": 1.5}
+            )
     if baseline is not None and history:
-        drawn.add_scatter(x=[0, seconds[-1]], y=[baseline] * 2, name="Simple rule", mode="lines", line={"color": GREY, "dash": "dot"})
+        drawn.add_scatter(
+            x=[0, seconds[-1]], y=[baseline] * 2, name="Simple rule", mode="lines", line={"color": GREY, "dash": "dot"}
+        )
     return drawn.update_layout(showlegend=True, margin_t=30, hoverlabel_font_color=DARK, hoverlabel_bgcolor="white")
 
 
 def diversity(history: Sequence[Sample]) -> go.Figure:
     drawn = canvas("Diversity of the population", 280, "Seconds", "1: random · 0: all alike")
-    return drawn.add_scatter(x=[s.seconds for s in history], y=[s.diversity for s in history], mode="lines", line_color=PALETTE[3])
+    return drawn.add_scatter(
+        x=[s.seconds for s in history], y=[s.diversity for s in history], mode="lines", line_color=PALETTE[3]
+    )

@@ -17,7 +17,10 @@ def changes(problem: Problem, before: pd.DataFrame, after: pd.DataFrame, names: 
     differs = (old != new).any(axis=1)
     columns = {label(spec.item): items[differs]}
     for choice in new:
-        columns |= {label(f"{choice}, {name}"): side[choice][differs].tolist() for name, side in zip(names, (old, new), strict=True)}
+        columns |= {
+            label(f"{choice}, {name}"): side[choice][differs].tolist()
+            for name, side in zip(names, (old, new), strict=True)
+        }
     return Table("Changes", pd.DataFrame(columns))
 
 
@@ -25,5 +28,7 @@ def with_changes(drawn: Map, problem: Problem, changed: Table) -> Map:
     """The map with a ring round each item that changes."""
     lead = problem.spec.schema.lead
     where = dict(zip(problem.book[lead][problem.spec.item], spots(problem.book, lead).tolist(), strict=True))
-    marks = [Mark(where[name], f"{name} changes", 12, shape="ring") for name in changed.frame.iloc[:, 0] if name in where]
+    marks = [
+        Mark(where[name], f"{name} changes", 12, shape="ring") for name in changed.frame.iloc[:, 0] if name in where
+    ]
     return drawable([Layer("Changed", DARK, marks), *drawn.layers], drawn.flat) or drawn

@@ -55,7 +55,9 @@ def save(result: Result, target: str | os.PathLike[str]) -> None:
 def plan_csv(story: Story) -> bytes:
     """With a byte-order mark, without which Excel garbles Thai."""
     stream, plan = io.StringIO(), story.result.plan
-    rows = (["" if cell is None else csv_text.guard(values.text(cell)) for cell in row.values()] for row in records(plan))
+    rows = (
+        ["" if cell is None else csv_text.guard(values.text(cell)) for cell in row.values()] for row in records(plan)
+    )
     csv.writer(stream).writerows([list(plan.columns), *rows])
     return stream.getvalue().encode("utf-8-sig")
 
@@ -70,6 +72,8 @@ def geojson(story: Story) -> bytes:
         shapes += [("LineString", [at(spot) for spot in line.spots], line.text, "stroke") for line in layer.lines]
         for kind, coordinates, text, colour in shapes:
             properties = {"layer": layer.name, "description": text, colour: layer.colour}
-            features.append({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties})
+            features.append(
+                {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+            )
     about = {"name": story.title, "description": story.headline, "assumptions": story.assumptions}
     return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False).encode()

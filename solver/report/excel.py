@@ -20,7 +20,11 @@ RULE = Side("thin", color="D5DADF")
 
 
 def plan_workbook(story: Story) -> bytes:
-    sections = {"Worth knowing": story.remarks, "Assumptions": story.assumptions, "How the data was read": story.problem.notes}
+    sections = {
+        "Worth knowing": story.remarks,
+        "Assumptions": story.assumptions,
+        "How the data was read": story.problem.notes,
+    }
     workbook = summary_workbook(story.title, story.headline, story.figures, sections)
     plan = story.view.plan
     # The plan's header stands in the first row under the plan's own column names, so that any program can read it back.

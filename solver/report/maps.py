@@ -80,15 +80,21 @@ def _content(layer: Layer, flat: bool) -> str:
 
 def folium_map(drawn: Map, tiles: bool = True, legend_open: bool = True) -> folium.Map:
     """With `tiles`, a base map is added where the network allows; the map is readable without."""
-    options: dict[str, Any] = {"crs": "Simple", "min_zoom": -20, "minZoom": -20} if drawn.flat else {"control_scale": True}
+    options: dict[str, Any] = (
+        {"crs": "Simple", "min_zoom": -20, "minZoom": -20} if drawn.flat else {"control_scale": True}
+    )
     result = folium.Map([0, 0], tiles=None, zoom_start=2, prefer_canvas=True, zoom_snap=0.25, **options)
-    result.default_js = _embedded("leaflet.js", "text/javascript", "\n" + Path(__file__).with_name("map.js").read_text("utf-8"))
+    result.default_js = _embedded(
+        "leaflet.js", "text/javascript", "\n" + Path(__file__).with_name("map.js").read_text("utf-8")
+    )
     result.default_css = _embedded("leaflet.css", "text/css", STYLE)
     if tiles and not drawn.flat:
         folium.TileLayer("OpenStreetMap", control=False, opacity=0.6).add_to(result)
     layers = []
     for index, layer in enumerate(drawn.layers):
-        name = f'<span class="plan-key" data-layer="{index}" style="background:{layer.colour}"></span>{text(layer.name)}'
+        name = (
+            f'<span class="plan-key" data-layer="{index}" style="background:{layer.colour}"></span>{text(layer.name)}'
+        )
         layers.append((folium.FeatureGroup(name).add_to(result), _content(layer, drawn.flat)))
     names = [[[town.latitude, town.longitude], text(town.name)] for town in nearby_towns(drawn).itertuples()]
     folium.LayerControl(collapsed=not legend_open).add_to(result)

@@ -29,7 +29,9 @@ th { background: #1F4E79; color: white; text-align: left; } th, td { padding: 3p
 
 
 def report(story: Story) -> bytes:
-    figures = (f"<div>{escape(f.label)}<b>{escape(f.value)}</b><small>{escape(f.note)}</small></div>" for f in story.figures)
+    figures = (
+        f"<div>{escape(f.label)}<b>{escape(f.value)}</b><small>{escape(f.note)}</small></div>" for f in story.figures
+    )
     parts = [
         f"<h1>{escape(story.title)}</h1><p class=lead>{escape(story.headline)}</p>",
         f"<div class=figures>{''.join(figures)}</div>",

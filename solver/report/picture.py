@@ -60,7 +60,9 @@ def map_picture(drawn: Map, width: int = 900, height: int = 560) -> bytes:
     sheet = _Sheet(drawn, width, height)
     for layer in drawn.layers:
         for line in layer.lines:
-            sheet.pen.line(sheet.pixels(line.spots), layer.colour, max(1, round(line.width * ZOOM * 0.7)), joint="curve")
+            sheet.pen.line(
+                sheet.pixels(line.spots), layer.colour, max(1, round(line.width * ZOOM * 0.7)), joint="curve"
+            )
     labelled = sum(bool(mark.label) for layer in drawn.layers for mark in layer.marks) <= 250
     for layer, mark in sorted(((k, m) for k in drawn.layers for m in k.marks), key=lambda pair: pair[1].shape != "dot"):
         sheet.mark(mark, layer.colour, labelled)

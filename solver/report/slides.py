@@ -34,7 +34,12 @@ def deck(story: Story) -> bytes:
         _chart(slides, chart)
     for table in story.tables[:MOST_TABLES]:
         _table(_slide(slides, table.title), table)
-    _write(_slide(slides, "Assumptions"), [(f"•  {line}", 18, DARK) for line in story.assumptions], (LEFT, TOP, WIDTH, HEIGHT), 12)
+    _write(
+        _slide(slides, "Assumptions"),
+        [(f"•  {line}", 18, DARK) for line in story.assumptions],
+        (LEFT, TOP, WIDTH, HEIGHT),
+        12,
+    )
     stream = io.BytesIO()
     slides.save(stream)
     return stream.getvalue()
@@ -128,7 +133,9 @@ def _chart(slides: Any, chart: Chart) -> None:
     for name, values, _ in layers:
         data.add_series(name, [None if value != value else float(value) for value in values[:MOST_BARS]])
     kinds = ("BAR" if bars.horizontal else "COLUMN", "STACKED" if bars.bases else "CLUSTERED")
-    frame = _slide(slides, bars.title).shapes.add_chart(XL_CHART_TYPE["_".join(kinds)], *_box(LEFT, TOP, WIDTH, HEIGHT), data)
+    frame = _slide(slides, bars.title).shapes.add_chart(
+        XL_CHART_TYPE["_".join(kinds)], *_box(LEFT, TOP, WIDTH, HEIGHT), data
+    )
     _style(frame.chart, bars, [colour for *_, colour in layers])
 
 
@@ -170,7 +177,10 @@ def _style(chart: Any, bars: Bars, colours: list[Any]) -> None:
 def _table(slide: Any, table: Table) -> None:
     rows = [list(table.frame.columns), *table.as_text()[:MOST_ROWS]]
     grid = slide.shapes.add_table(len(rows), len(rows[0]), *_box(LEFT, TOP, WIDTH, 0.37 * len(rows))).table
-    needs = [min(60, max(len(max(head.split() or [""], key=len)), *map(len, cells))) + 3 for head, *cells in zip(*rows, strict=True)]
+    needs = [
+        min(60, max(len(max(head.split() or [""], key=len)), *map(len, cells))) + 3
+        for head, *cells in zip(*rows, strict=True)
+    ]
     for position, heading in enumerate(table.frame):
         grid.columns[position].width = Inches(WIDTH * needs[position] / sum(needs))
         for number, row in enumerate(rows):
@@ -178,7 +188,17 @@ def _table(slide: Any, table: Table) -> None:
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
             paragraph = cell.text_frame.paragraphs[0]
             paragraph.alignment = PP_ALIGN.LEFT if table.decimals(heading) is None else PP_ALIGN.RIGHT
-            _run(paragraph, row[position] or " ", 13 if sum(needs) < 100 else 11, DARK if number else "#FFFFFF", not number)
+            _run(
+                paragraph,
+                row[position] or " ",
+                13 if sum(needs) < 100 else 11,
+                DARK if number else "#FFFFFF",
+                not number,
+            )
             _fill(cell, NAVY if not number else PANEL if number % 2 == 0 else "#FFFFFF")
-    more = f"The first {MOST_ROWS} of {len(table.frame):,} rows; the Excel plan has all. " if len(table.frame) > MOST_ROWS else ""
+    more = (
+        f"The first {MOST_ROWS} of {len(table.frame):,} rows; the Excel plan has all. "
+        if len(table.frame) > MOST_ROWS
+        else ""
+    )
     _write(slide, [(more + table.note, 11, QUIET)], (LEFT, 6.7, WIDTH, 0.6))

@@ -59,7 +59,7 @@ class Story:
 
     def _worth(self) -> str:
         other, name = self.reference
-        if other is None or self.result.settings.method == "baseline" and not self.result.today:
+        if other is None or (self.result.settings.method == "baseline" and not self.result.today):
             return ""
         name = name if self.result.today else self.spec.baseline
         if len(other.unplanned) != len(self.result.unplanned):
@@ -90,10 +90,14 @@ class Story:
         if other and len(other.unplanned) == len(self.result.unplanned):
             gain = self.gain(other)
             word = ("Saving" if self.spec.sign > 0 else "Gain") if gain > -0.005 else "Loss"
-            figures.append(Figure(f"{word} against {name}", self.money(abs(gain)), f"from {self.money(other.objective)}"))
+            figures.append(
+                Figure(f"{word} against {name}", self.money(abs(gain)), f"from {self.money(other.objective)}")
+            )
         elif other:
             left_out = f"{len(self.result.unplanned):,}"
-            figures.append(Figure(f"{label(self.spec.item)}s left out", left_out, f"{len(other.unplanned):,} with {name}"))
+            figures.append(
+                Figure(f"{label(self.spec.item)}s left out", left_out, f"{len(other.unplanned):,} with {name}")
+            )
         return [*figures, *self.view.figures][:4]
 
     @cached_property
@@ -105,7 +109,9 @@ class Story:
     def remarks(self) -> list[str]:
         remarks = list(filter(None, [*self.view.remarks, self.curve_remark, *self.result.remarks]))
         if self.changes is not None:
-            remarks.append(f"The plan changes {len(self.changes.frame):,} of {count(self.problem.size, self.spec.item)} from today.")
+            remarks.append(
+                f"The plan changes {len(self.changes.frame):,} of {count(self.problem.size, self.spec.item)} from today."
+            )
         return remarks
 
     @cached_property
@@ -134,7 +140,11 @@ class Story:
         if self.curve is None or self.spec.sweep is None or len(self.curve.x) < 3:
             return ""
         name, limits, objectives = self.spec.sweep.setting, self.curve.x, self.curve.series[0].values
-        enough = next(i for i, value in enumerate(objectives) if abs(objectives[-1] - value) <= 0.01 * abs(objectives[-1] - objectives[0]))
+        enough = next(
+            i
+            for i, value in enumerate(objectives)
+            if abs(objectives[-1] - value) <= 0.01 * abs(objectives[-1] - objectives[0])
+        )
         if enough == len(limits) - 1:
             return f"More {name} still pays at {self.money(limits[-1])}, the most that was tried."
         return f"More {name} stops paying at about {self.money(limits[enough])}."
@@ -149,7 +159,9 @@ class Story:
         if not (shapes and drawn):
             return drawn
         layers = [
-            replace(layer, lines=[line._replace(spots=shapes.get(path_key(line.spots), line.spots)) for line in layer.lines])
+            replace(
+                layer, lines=[line._replace(spots=shapes.get(path_key(line.spots), line.spots)) for line in layer.lines]
+            )
             for layer in drawn.layers
         ]
         return replace(drawn, layers=layers)
@@ -182,5 +194,7 @@ class Story:
             for name, value in self.result.settings.given().items()
         ]
         rows[0] = (*rows[0][:2], PRESETS[self.result.settings.method].summary)
-        note = f"A run limited by generations, not seconds, gives the same plan again. To repeat this one: {self.command}"
+        note = (
+            f"A run limited by generations, not seconds, gives the same plan again. To repeat this one: {self.command}"
+        )
         return Table("Run settings", pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"], dtype=object), note)

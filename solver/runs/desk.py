@@ -32,7 +32,13 @@ class SavedJob(Job):
     """A search of the dashboard's. Its `result` is set as soon as there is a plan; a curve may follow."""
 
     def __init__(
-        self, store: Store, problem: Problem, settings: Settings, start: pd.DataFrame | None = None, name: str = "", parent: str = ""
+        self,
+        store: Store,
+        problem: Problem,
+        settings: Settings,
+        start: pd.DataFrame | None = None,
+        name: str = "",
+        parent: str = "",
     ) -> None:
         super().__init__(problem, settings, start)
         self.store, self.given, self.name, self.parent = store, problem, name or problem.title, parent

@@ -70,7 +70,10 @@ def _result(planner: str, packed_input: bytes, packed_outcome: bytes) -> Result:
         replace(problem, book=replace(problem.book, notes=tuple(given["notes"]))),
         settings=Settings(**outcome["settings"]),
         history=[Sample(*sample) for sample in outcome["history"]],
-        **{name: None if outcome[name] is None else pd.DataFrame(outcome[name], dtype=object).infer_objects() for name in _PLANS},
+        **{
+            name: None if outcome[name] is None else pd.DataFrame(outcome[name], dtype=object).infer_objects()
+            for name in _PLANS
+        },
         **{name: outcome[name] for name in _PLAIN},
     )
 
@@ -105,13 +108,26 @@ class Store:
             update = "UPDATE runs SET objective = ?, violations = ?, stop_reason = ?, outcome = ? WHERE id = ?"
             if not database.execute(update, (*figures, outcome, run_id)).rowcount:
                 given = _pack({"name": problem.name, "notes": problem.notes, "sheets": problem.rows()})
-                row = run_id, name, problem.planner, time.time(), result.settings.method, *figures, parent, given, outcome
+                row = (
+                    run_id,
+                    name,
+                    problem.planner,
+                    time.time(),
+                    result.settings.method,
+                    *figures,
+                    parent,
+                    given,
+                    outcome,
+                )
                 database.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
 
     def entries(self) -> list[Entry]:
         """Newest first."""
         with self._open() as database:
-            return [Entry(*row) for row in database.execute(f"SELECT {', '.join(Entry._fields)} FROM runs ORDER BY created DESC")]
+            return [
+                Entry(*row)
+                for row in database.execute(f"SELECT {', '.join(Entry._fields)} FROM runs ORDER BY created DESC")
+            ]
 
     def load(self, run_id: str) -> tuple[Entry, Result] | None:
         with self._open() as database:
@@ -123,7 +139,9 @@ class Store:
         try:
             return entry, _result(entry.planner, *row[-2:])
         except (zlib.error, ValueError, KeyError, TypeError):
-            raise StoreError(f'The saved run "{entry.name}" is damaged and cannot be opened. It can be deleted.') from None
+            raise StoreError(
+                f'The saved run "{entry.name}" is damaged and cannot be opened. It can be deleted.'
+            ) from None
 
     def rename(self, run_id: str, name: str) -> None:
         with self._open() as database:

@@ -21,7 +21,11 @@ def points(result: Result, stop: threading.Event) -> Iterator[tuple[float, float
     best = None
     for share in SHARES if present else ():
         changed = whatif.adjust(problem, "Settings", sweep.setting, (), present * share, scale=False)
-        if share == 1 and not result.violations and (best is None or problem.spec.sign * (result.objective - best.objective) < 0):
+        if (
+            share == 1
+            and not result.violations
+            and (best is None or problem.spec.sign * (result.objective - best.objective) < 0)
+        ):
             best = result
         found = Solving(changed, Settings(time=SECONDS, threads=1), None if best is None else best.plan, stop).finish()
         if stop.is_set():

@@ -31,8 +31,8 @@ DEFAULTS: dict[str, Any] = {
     "switch_after": 0,
     "groups": 1,
     "mixed_groups": False,
-    "roulette": "price",
 }
+DECODER_DEFAULTS = {"roulette": "price"}  # For the planners that name them in their `options`.
 
 ADVERTISING_PAPER: dict[str, Any] = {"population": "items", "f": 0.8, "cr": 0.6}
 CROPS_PAPER: dict[str, Any] = {"population": 50, "f": 2, "cr": 0.8, "generations": 500}

@@ -8,7 +8,7 @@ from solver.words import listing
 from solver.workbook import values
 from solver.workbook.grid import Grid, Row
 from solver.workbook.headers import Header, match_columns, nearest, readings, spellings, squeeze
-from solver.workbook.schema import COORDINATES, GRID_NAMES, SETTINGS, Column, Schema, Sheet
+from solver.workbook.schema import COORDINATES, GRID_NAMES, NUMERIC, SETTINGS, Column, Schema, Sheet
 
 HEADER_DEPTH = 30  # How many filled rows may stand above a header.
 TOTALS = spellings("total", "totals, sum, grand total, subtotal, รวม, รวมทั้งหมด, ยอดรวม, รวมทั้งสิ้น")
@@ -123,6 +123,21 @@ def recognise(grids: Sequence[Grid], schemas: Sequence[Schema], mapping: Mapping
         found = listing(grid.name for grid in grids)
         raise InputError(f"No sheet here is one that a planner reads (found: {found}). Name the main sheet {leads}.")
     return schemas[scores.index(max(scores))]
+
+
+def guess_columns(located: Located, wanted: Sequence[Column]) -> dict[str, str]:
+    """The likeliest spare header for each column: by its spelling, else the first with the right kind of cells."""
+    first = next((row for row in located.grid.rows if row.number > located.header.number), Row(0, []))
+    cells = {values.text(header): first.at(i) for i, header in enumerate(located.header.cells)}
+    free, guesses = located.spare, {}
+    for cutoff in (0.6, 0.0):
+        for column in (column for column in wanted if column.name not in guesses):
+            fitting = [h for h in free if values.text(cells[h]).lstrip("-")[:1].isdigit() == (column.kind in NUMERIC)]
+            guess = nearest(column.name, free, cutoff) if cutoff else next(iter(fitting), None)
+            if guess:
+                guesses[column.name] = guess
+                free.remove(guess)
+    return guesses
 
 
 def check_mapping(grids: Sequence[Grid], schema: Schema, mapping: Mapping[str, str]) -> None:

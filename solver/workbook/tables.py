@@ -12,7 +12,7 @@ from solver.workbook import values
 from solver.workbook.columns import Cells, Reading, read_column
 from solver.workbook.grid import Row, column_letters
 from solver.workbook.headers import likely_column, match_columns, nearest
-from solver.workbook.layout import Located, data_rows
+from solver.workbook.layout import Located, data_rows, guess_columns
 from solver.workbook.schema import NUMERIC, Column, Kind, Sheet
 
 
@@ -53,9 +53,9 @@ def read_table(located: Located, reading: Reading) -> pd.DataFrame:
 
 
 def _check_headers(located: Located, reading: Reading) -> None:
-    name = located.grid.name
+    name, guesses = located.grid.name, guess_columns(located, located.missing)
     for column in located.missing:
-        close = nearest(column.name, located.spare)
+        close = guesses.get(column.name) or nearest(column.name, located.spare)
         hint = f'The nearest header is "{close}"; rename it, or map it to {column.name}.' if close else "Add it."
         reading.faults.append(f"Sheet {name} has no column {column.name}. {hint}")
     for column_name, headers in located.matches.items():

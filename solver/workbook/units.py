@@ -28,8 +28,43 @@ UNITS = {
 }
 # Words that may stand by a number without changing it.
 LABELS = frozenset(
-    "฿ $ € £ ¥ ₫ thb usd eur gbp baht บาท pc pcs piece pieces unit units box boxes pallet pallets case cases "
-    "truck trucks trip day ชิ้น กล่อง ลัง คัน หน่วย เที่ยว °".split()
+    [
+        "฿",
+        "$",
+        "€",
+        "£",
+        "¥",
+        "₫",
+        "thb",
+        "usd",
+        "eur",
+        "gbp",
+        "baht",
+        "บาท",
+        "pc",
+        "pcs",
+        "piece",
+        "pieces",
+        "unit",
+        "units",
+        "box",
+        "boxes",
+        "pallet",
+        "pallets",
+        "case",
+        "cases",
+        "truck",
+        "trucks",
+        "trip",
+        "day",
+        "ชิ้น",
+        "กล่อง",
+        "ลัง",
+        "คัน",
+        "หน่วย",
+        "เที่ยว",
+        "°",
+    ]
 )
 MULTIPLIERS = re.compile(r"\b(000s?|k|thousands?|millions?|mn)\b|พัน|ล้าน")
 

@@ -59,15 +59,25 @@ def describe(column: Column) -> str:
     if column.refers_to:
         takes = " or ".join([f"a name from {column.refers_to}", *column.choices])
     default = {True: "yes", False: "no"}[column.default] if column.kind is Kind.YES_NO else column.default
-    empty = f"; empty means {default:g}" if isinstance(default, float) else f"; empty means {default}" if default else ""
+    empty = (
+        f"; empty means {default:g}" if isinstance(default, float) else f"; empty means {default}" if default else ""
+    )
     return f"{column.help} {'Required' if column.required and not column.may_be_empty else 'Optional'}: {takes}{empty}."
 
 
 def workbook_bytes(book: Book, schema: Schema) -> bytes:
     workbook = Workbook()
-    guide = [["Sheet", "What it holds"], *([s.name, s.help + " (Optional.)" * (not s.required)] for s in schema.all_sheets)]
-    guide += [[name, "Optional: a grid with the places' names down its side and across its top."] for name in schema.grids]
-    guide += [["Settings", "Values for the whole workbook."], ["", "Point at a header to read about its column. Grey ones are optional."]]
+    guide = [
+        ["Sheet", "What it holds"],
+        *([s.name, s.help + " (Optional.)" * (not s.required)] for s in schema.all_sheets),
+    ]
+    guide += [
+        [name, "Optional: a grid with the places' names down its side and across its top."] for name in schema.grids
+    ]
+    guide += [
+        ["Settings", "Values for the whole workbook."],
+        ["", "Point at a header to read about its column. Grey ones are optional."],
+    ]
     workbook.worksheets[0].title = "Read me"
     put_rows(workbook.worksheets[0], guide)
     declared = {sheet.name: sheet for sheet in schema.all_sheets}

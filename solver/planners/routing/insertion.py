@@ -157,7 +157,7 @@ def _sort_loose(tours: Tours, rng: Array) -> None:
     """At random, largest first, farthest first or nearest first, as Christiaens and Vanden Berghe (2020) weight them."""
     count, loose, ranks, draw = tours.state[0].loose, tours.loose, tours.ranks, uniform(rng) * 12
     shuffle(rng, loose, count)
-    for end in range(count if 4 <= draw and count < 500 else 0):
+    for end in range(count if draw >= 4 and count < 500 else 0):
         customer, order, at = loose[end], tours.instance.customers[loose[end]], end
         rank = -order.demand if draw < 8 else -order.depot_km if draw < 10 else order.depot_km
         if draw >= 11:

@@ -68,7 +68,13 @@ class RouteSearcher(Searcher):
         heat = self.arc_cost * HOT * (COLD / HOT) ** cooled
         collect = "recombine" in self.moves and cooled > T("COLLECT", 0.2)
         schedule = annealing.Schedule(
-            rounds, heat, REMOVED * ("strings" in self.moves), *charges, T("STEP", 0.0001), T("STEP", 0.0001) * T("DOWN", 2), collect
+            rounds,
+            heat,
+            REMOVED * ("strings" in self.moves),
+            *charges,
+            T("STEP", 0.0001),
+            T("STEP", 0.0001) * T("DOWN", 2),
+            collect,
         )
         best, wins = solution.copy(), np.zeros(len(self.odds), np.int64)
         least = annealing.anneal(self.tours, schedule, self.odds, self.pool, self.rng, best, wins)

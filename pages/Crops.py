@@ -1,0 +1,5 @@
+"""The crops planner."""
+
+from pages.parts import planner_page
+
+planner_page.show("crops")

@@ -1,0 +1,71 @@
+"""Every saved run: reopen, rename, compare or delete."""
+
+import datetime
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import comparison, frame, widgets
+from solver import planners
+from solver.report.view import Table
+from solver.runs.desk import SavedJob
+from solver.runs.store import Entry, StoreError
+
+frame.begin("History", "Every run is saved here with its data. Everyone who can open this server shares this list.")
+desk = frame.desk()
+
+
+def when(entry: Entry) -> str:
+    return f"{datetime.datetime.fromtimestamp(entry.created):%d %b %Y, %H:%M:%S}"
+
+
+def state(entry: Entry) -> str:
+    if entry.stop_reason == "running":
+        return "Running" if desk.is_running(entry.id) else "Cut off; its best plan was kept"
+    return "Partial, or breaks a rule" if entry.violations else "Keeps every rule"
+
+
+def choose(prompt: str, entries: list[Entry], first: int | None) -> Entry | None:
+    by_id = {entry.id: entry for entry in entries}
+    chosen = st.selectbox(prompt, list(by_id), first, lambda run_id: f"{by_id[run_id].name} · {when(by_id[run_id])}")
+    return by_id[chosen] if chosen else None
+
+
+def manage(entry: Entry) -> None:
+    if st.button("Open", type="primary"):
+        st.switch_page(frame.path_of(planners.planner(entry.planner).page), query_params={"run": entry.id})
+    with st.popover("Rename"), st.form(f"rename-{entry.id}", border=False):
+        name = st.text_input("New name", entry.name, max_chars=200).strip()
+        if st.form_submit_button("Save the name") and name:
+            desk.rename(entry.id, name)
+            st.rerun()
+    with st.popover("Delete", key=f"delete-{entry.id}"):
+        if st.button("Delete it for everyone", type="primary"):
+            desk.delete(entry.id)
+            st.rerun()
+
+
+def show(entries: list[Entry]) -> None:
+    rows = [(e.name, planners.planner(e.planner).page, when(e), e.method, e.objective, state(e)) for e in entries]
+    widgets.table(
+        Table("Runs", pd.DataFrame(rows, columns=["Name", "Planner", "Started", "Method", "Cost or profit", "Plan"])), 8
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        entry = choose("Run", entries, 0) or entries[0]
+        manage(entry)
+    other = choose("Compare it with", [e for e in entries if e.planner == entry.planner and e is not entry], None)
+    if other:
+        before, after = (desk.find(e.id, SavedJob) for e in sorted((other, entry), key=lambda e: e.created))
+        if before and before.result and after and after.result:
+            comparison.show(before, after)
+        else:
+            st.info("One of the two is still running.")
+
+
+try:
+    if saved := desk.store.entries():
+        show(saved)
+    else:
+        st.info("There are no runs yet. Open a planner and press Solve.")
+except StoreError as error:
+    st.error(widgets.plain(error))

@@ -1,0 +1,42 @@
+"""Two plans side by side."""
+
+import streamlit as st
+
+from pages.parts import widgets
+from solver.report import compare
+from solver.runs.desk import SavedJob
+from solver.words import count, percent
+
+
+def show(before: SavedJob, after: SavedJob) -> None:
+    old, new = before.story, after.story
+    changes = compare.changes(new.problem, old.result.plan, new.result.plan, ("before", "after"))
+    difference = new.result.objective - old.result.objective
+    share = f" ({percent(abs(difference / old.result.objective))})" if old.result.objective else ""
+    effect = (
+        "stays the same"
+        if abs(difference) < 0.005
+        else f"{'rises' if difference > 0 else 'falls'} by {new.money(abs(difference))}{share}"
+    )
+    caveat = (
+        " One of the two is partial or breaks a rule, so compare with care."
+        if old.result.violations or new.result.violations
+        else ""
+    )
+    st.info(
+        widgets.plain(
+            f"The {new.spec.objective} {effect}, and the plan differs for {count(len(changes.frame), new.spec.item)}.{caveat}"
+        )
+    )
+    for column, job, word in zip(st.columns(2, gap="medium"), (before, after), ("Before", "After"), strict=True):
+        with column:
+            story = job.story
+            st.markdown(f"**{word}:** {widgets.plain(job.name)}")
+            widgets.figures([story.figures[0], *story.view.figures[:2]])
+            if story.map:
+                widgets.draw_map(
+                    compare.with_changes(story.map, story.problem, changes), f"{word}-{job.id}", 420, legend_open=False
+                )
+            st.caption(widgets.plain(story.view.decision + " Rings mark what differs." * bool(story.map)))
+    if len(changes.frame):
+        widgets.table(changes)

@@ -1,0 +1,117 @@
+"""The Data section: samples, upload, template, and tables to edit in place."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import intake, widgets, workspace
+from pages.parts.workspace import Workspace
+from solver.geo.travel import is_flat
+from solver.problem import Problem
+from solver.words import count, label
+from solver.workbook import values
+from solver.workbook.schema import NUMERIC, SETTINGS, Column, Kind
+from solver.workbook.write import describe, workbook_bytes
+
+MOST_GRID_PLACES = 300
+MOST_CHOICES = 2000
+
+
+def show(space: Workspace) -> None:
+    st.subheader("1. Data", anchor=False)
+    spec, before = space.spec, space.problem
+    left, right = st.columns([3, 2], gap="medium") if spec.schema.grids else (st.container(), None)
+    with left:
+        summary = st.container()
+        intake.upload(space)
+        with st.container(horizontal=True):
+            _sources(space)
+    intake.mend(space)
+    editing = st.expander("View and edit the tables", key=f"{spec.name}-editing", on_change="rerun")
+    if editing.open:
+        with editing:
+            _editor(space)
+    overview = spec.overview(space.problem.book)
+    summary.markdown(f"**{widgets.plain(space.problem.title)}**  \n{widgets.plain(overview.summary)}")
+    if right and overview.map:
+        with right:
+            widgets.draw_map(overview.map, "places", 215, legend_open=False)
+    _remarks(space, fresh=space.problem is not before)
+
+
+def _sources(space: Workspace) -> None:
+    spec = space.spec
+    for entry in spec.samples:
+        if st.button(f"Sample: {entry.label}"):
+            space.take(workspace.sample(spec.name, entry.size))
+    widgets.download(
+        "Template",
+        f"{spec.name} template",
+        ".xlsx",
+        lambda: workbook_bytes(Problem.template(spec.name).book, spec.schema),
+    )
+    widgets.download("This data", space.problem.name, ".xlsx", lambda: workbook_bytes(space.problem.book, spec.schema))
+
+
+def _remarks(space: Workspace, fresh: bool) -> None:
+    problem = space.problem
+    if space.faults:
+        widgets.faults("The edited tables cannot be solved yet. Row 2 is a table's first row.", space.faults)
+    if problem.warnings:
+        st.warning(widgets.bullets(problem.warnings))
+    if problem.notes:
+        with st.expander(f"Read as: {count(len(problem.notes), 'note')}", expanded=fresh):
+            st.markdown(widgets.bullets(problem.notes))
+
+
+def _editor(space: Workspace) -> None:
+    schema, book = space.spec.schema, space.problem.book
+    names = [schema.lead, *(s.name for s in schema.all_sheets if s.name != schema.lead), "Settings", *book.roads]
+    name = widgets.sections(names, f"{space.spec.name}-sheet")
+    if name in book.roads and len(book.roads[name].columns) > MOST_GRID_PLACES:
+        st.info("This grid is too large to edit here. Download the data, and edit it in Excel.")
+        return
+    sheet = SETTINGS if name == "Settings" else None if name in book.roads else schema.sheet(name)
+    key = space.key("sheet", name)
+    if key not in st.session_state or "editing" not in st.session_state:
+        # An editor keeps its changes against the table that it was first given, for as long as it is on the page.
+        st.session_state.editing = typed_frame(
+            (space.edited or space.problem.rows())[name], sheet.columns if sheet else ()
+        )
+        st.session_state.applied = st.session_state.editing
+    unused = ("latitude", "longitude") if is_flat(book) else ("x", "y")
+    config = (
+        {c.name: None if c.name in unused else column_editor(space.problem, c) for c in sheet.columns} if sheet else {}
+    )
+    st.caption(sheet.help if sheet else "An empty cell means that there is no road.")
+    table = st.data_editor(
+        st.session_state.editing, key=key, column_config=config, hide_index=True, num_rows="dynamic", placeholder=""
+    )
+    if not table.equals(st.session_state.applied):
+        st.session_state.applied = table
+        space.edit(name, [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy().tolist()])
+
+
+def _is_number(column: Column) -> bool:
+    return column.kind in NUMERIC and column.kind is not Kind.TIME
+
+
+def typed_frame(rows: list[list[Any]], columns: tuple[Column, ...]) -> pd.DataFrame:
+    """Rows as a frame of floats and text, as the editor needs. With no columns declared, it is a grid of numbers."""
+    frame = pd.DataFrame(rows[1:], columns=rows[0], dtype=object)
+    numbers = [column.name for column in columns if _is_number(column)] if columns else rows[0][1:]
+    return frame.apply(
+        lambda cells: (
+            cells.astype(float) if cells.name in numbers else cells.map(values.text, "ignore").astype("string")
+        )
+    )
+
+
+def column_editor(problem: Problem, column: Column) -> Any:
+    heading, config = {"label": label(column.name), "help": describe(column)}, st.column_config
+    choices = ["yes", "no"] if column.kind is Kind.YES_NO else list(column.choices)
+    choices += problem.book[column.refers_to].iloc[:, 0].unique().tolist() if column.refers_to else []
+    if 0 < len(choices) <= MOST_CHOICES:
+        return config.SelectboxColumn(**heading, options=choices)  # type: ignore[arg-type]
+    return (config.NumberColumn if _is_number(column) else config.TextColumn)(**heading)  # type: ignore[arg-type]

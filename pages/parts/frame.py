@@ -1,0 +1,64 @@
+"""What every page begins with. Each page stands alone, since a deep link runs no other."""
+
+import hmac
+import os
+import threading
+import time
+
+import streamlit as st
+
+from solver import planners
+from solver.runs.desk import Desk
+
+STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 1.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 1500px; }
+[data-testid="stHeader"] { background: none; pointer-events: none; }
+[data-testid="stToolbar"] { pointer-events: none; } [data-testid="stToolbar"] button { pointer-events: auto; }
+[data-testid="stMetricValue"] *, [data-testid="stMetricLabel"] * { white-space: normal !important; }
+h1 { font-size: 2rem !important; padding: 0.2rem 0 0 !important; }
+h3 { font-size: 1.3rem !important; padding: 0.5rem 0 0.4rem !important; }
+</style>"""
+
+
+@st.cache_resource(show_spinner=False)
+def desk() -> Desk:
+    """One for the whole server, so that a run outlives the browser session that began it."""
+    return Desk()
+
+
+@st.cache_resource(show_spinner=False)
+def _door() -> threading.Lock:
+    return threading.Lock()
+
+
+def path_of(page: str) -> str:
+    return f"pages/{page}.py"
+
+
+def begin(title: str, purpose: str) -> None:
+    st.set_page_config(title if title == "Evoplan" else f"{title} · Evoplan", "🧭", "wide")
+    st.html(STYLE)
+    _require_password()
+    with st.container(horizontal=True, gap="small"):
+        st.page_link("app.py", label="Home", icon=":material/home:")
+        for page in (*(spec.page for spec in planners.planners()), "Lab", "History"):
+            st.page_link(path_of(page), label=page)
+    st.title(title, anchor=False)
+    st.write(purpose)
+
+
+def _require_password() -> None:
+    password = os.environ.get("EVOPLAN_PASSWORD", "")
+    if not password or st.session_state.get("admitted"):
+        return
+    st.title("Evoplan", anchor=False)
+    with st.form("password", width=420):
+        given = st.text_input("Password", type="password")
+        if st.form_submit_button("Enter", type="primary"):
+            with _door():  # One guess a second for the whole server.
+                st.session_state.admitted = hmac.compare_digest(given.encode(), password.encode())
+                time.sleep(0 if st.session_state.admitted else 1)
+            if st.session_state.admitted:
+                st.rerun()
+            st.error("That is not the password.")
+    st.stop()

@@ -1,0 +1,157 @@
+"""The Lab's form and results."""
+
+import streamlit as st
+
+from pages.parts import frame, intake, widgets, workspace
+from pages.parts.frame import desk
+from solver import planners
+from solver.errors import InputError
+from solver.lab.experiment import Design, Experiment, parse_values, sweep
+from solver.lab.findings import Findings
+from solver.problem import Problem
+from solver.search.presets import PRESETS
+from solver.search.settings import OPTIONS, Settings
+from solver.words import count
+from solver.workbook.files import open_files
+
+LIMITS = ("generations", "evaluations", "idle")
+
+
+def cases() -> dict[str, Problem]:
+    """Those on the planners' pages, uploaded ones and generated ones."""
+    added: dict[str, Problem] = st.session_state.setdefault("lab-cases", {})
+    choice = st.container()
+    with st.expander("Add a workbook, or generate a case"):
+        upload, generate = st.columns(2, gap="medium")
+        try:
+            with upload:
+                for file in intake.take_files("Upload workbooks", "lab-upload"):
+                    _add(file.name, Problem.read(open_files([file]), file.name))
+            with generate, st.container(horizontal=True, vertical_alignment="bottom"):
+                planner, size = st.selectbox("Planner", planners.NAMES), st.number_input("Size", 5, 20_000, 50)
+                seed = st.number_input("Case number", 1)
+                if st.button("Generate"):
+                    _add(f"{planner}-{size}, synthetic no. {seed}", Problem.generated(planner, size, seed))
+        except InputError as error:
+            widgets.faults("That case cannot be added.", error.faults)
+    loaded = {
+        f"{spec.page}: {workspace.of(spec.name).problem.title}": workspace.of(spec.name).problem
+        for spec in planners.planners()
+    }
+    st.session_state.setdefault("lab-chosen", list(loaded)[-1:])
+    return {
+        name: (loaded | added)[name] for name in choice.multiselect("Cases", list(loaded | added), key="lab-chosen")
+    }
+
+
+def _add(name: str, problem: Problem) -> None:
+    st.session_state["lab-cases"][name] = problem
+    st.session_state["lab-chosen"] = list(dict.fromkeys([*st.session_state.get("lab-chosen", []), name]))
+
+
+def variants() -> tuple[dict[str, Settings], tuple[str, ...]]:
+    """The methods to compare, or one method at several settings, with the names of those."""
+    if widgets.sections(["Compare methods", "Sweep settings"], "lab-mode") == "Compare methods":
+        return {
+            name: Settings(method=name)
+            for name in st.multiselect("Methods", list(PRESETS), ["auto", "de", "ga", "pso"])
+        }, ()
+    with st.container(horizontal=True):
+        base = Settings(
+            method=st.selectbox(
+                "Method", [name for name, p in PRESETS.items() if p.family not in ("exact", "baseline")], 1
+            )
+        )
+        names = [
+            name
+            for name, o in OPTIONS.items()
+            if o.families and base.uses(name) and name not in LIMITS and o.type not in (bool, tuple)
+        ]
+        values = {}
+        for axis, usual in (("Across", "f"), ("Down", "cr")):
+            name = st.selectbox(
+                axis, names, names.index(usual) if usual in names else 0, lambda name: OPTIONS[name].label
+            )
+            hint = ", ".join(OPTIONS[name].choices) or (
+                "0.2, 0.5, 0.8" if OPTIONS[name].type is float else "10, 20, 50"
+            )
+            values[name] = parse_values(
+                name, st.text_input(f"Values of {OPTIONS[name].label}", hint, key=f"lab-{axis}-{name}")
+            )
+    return sweep(base, values), tuple(values)
+
+
+def form(busy: bool) -> Experiment | None:
+    """The experiment to start, once its button is pressed."""
+    chosen = cases()
+    try:
+        tried, swept = variants()
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            seeds = st.number_input("Seeds", 1, 1000, 8, help="Runs of each method on each case.")
+            timed = (
+                st.selectbox(
+                    "Equal budget of", ["seconds", "evaluations"], help="Evaluations inside a local search count too."
+                )
+                == "seconds"
+            )
+            time = st.number_input("Seconds a run", 0.1, 3600.0, 2.0, 1.0, "%g") if timed else None
+            evaluations = None if timed else st.number_input("Evaluations a run", 10, None, 20_000, 10_000)
+            scheduler = st.text_input("Dask scheduler", placeholder="Optional: tcp://host:8786").strip()
+            start = st.button("Run the experiment", type="primary", disabled=busy)
+        st.caption(f"That is {count(len(chosen) * len(tried) * seeds, 'run')}, each on one thread.")
+        return Experiment(Design(chosen, tried, seeds, time, evaluations, swept), scheduler) if start else None
+    except InputError as error:
+        widgets.faults("The experiment cannot start.", error.faults)
+        return None
+
+
+@st.fragment(run_every=0.7)
+def live(experiment_id: str) -> None:
+    experiment = desk().find(experiment_id, Experiment)
+    if experiment is None or experiment.done.is_set():
+        st.rerun()
+    place = desk().place_in_queue(experiment)
+    text = (
+        f"Waiting in the queue: number {place} in line."
+        if place
+        else f"{len(experiment.outcomes):,} of {len(experiment.design.runs):,} runs finished."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(experiment.fraction, text)
+        st.button("Stop", on_click=experiment.stop.set, width=140)
+
+
+@st.cache_resource(max_entries=4, ttl=600, show_spinner=False)
+def _findings(experiment_id: str, _experiment: Experiment) -> Findings:
+    return Findings(_experiment.design, _experiment.outcomes)
+
+
+def results(experiment: Experiment) -> None:
+    if experiment.error or experiment.faults:
+        widgets.faults("Not every run gave a result.", [*experiment.failure.splitlines(), *experiment.faults])
+    if not experiment.outcomes:
+        st.info("No run finished.")
+        return
+    findings, design = _findings(experiment.id, experiment), experiment.design
+    st.subheader("Results", anchor=False)
+    st.info(widgets.plain(findings.verdict))
+    partial = int((findings.runs.missing > 0).sum())
+    st.caption(
+        f"{len(findings.runs):,} of {count(len(design.runs), 'run')} finished, with {findings.budget} each."
+        + f" {partial:,} ended with a partial plan; the charts leave those out, and the tests rank them last."
+        * bool(partial)
+    )
+    with st.container(horizontal=True):
+        widgets.download("Download Excel", "comparison", ".xlsx", findings.workbook, type="primary")
+        for spec in {problem.planner: problem.spec for problem in design.cases.values()}.values():
+            if st.button(f"Use the best settings in {spec.page}"):
+                space = workspace.of(spec.name)
+                space.settings, space.version = findings.best, space.version + 1
+                st.switch_page(frame.path_of(spec.page))
+    widgets.chart(findings.heat_map() if design.swept else findings.convergence(), "lab-main")
+    for column, draw in zip(st.columns(2), (findings.boxes, findings.intervals), strict=True):
+        with column:
+            widgets.chart(draw(), draw.__name__)
+    for table in findings.tables():
+        st.markdown(f"**{table.title}**")
+        widgets.table(table)

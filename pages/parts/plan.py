@@ -1,0 +1,88 @@
+"""The Plan section."""
+
+import functools
+import time
+
+import streamlit as st
+
+from pages.parts import comparison, progress, revise, widgets
+from pages.parts.workspace import Workspace, find_run
+from solver.report import charts, downloads
+from solver.report.story import Story
+from solver.runs.desk import SavedJob
+
+
+def show(space: Workspace, job: SavedJob) -> None:
+    story = job.story
+    _cautions(space, job)
+    (st.warning if story.result.violations else st.success)(widgets.plain(story.headline))
+    widgets.figures(story.figures)
+    if story.remarks:
+        st.markdown(widgets.bullets(story.remarks))
+    with st.container(horizontal=True):
+        for ending in downloads.offered(story.problem):
+            name, kind = downloads.FORMATS[ending].label, "primary" if ending == ".xlsx" else "secondary"
+            widgets.download(
+                f"Download {name}", f"{job.name} plan", ending, functools.partial(_file, job, ending), type=kind
+            )
+    parent = find_run(job.parent)
+    parts = {"Side by side": lambda: comparison.show(parent, job)} if parent and parent.result else {}
+    parts |= {
+        "The plan": lambda: _whole(job),
+        "Edit and pin": lambda: revise.edit(space, job),
+        "What if": lambda: revise.what_if(space, job),
+    }
+    parts |= {"The search": lambda: _search(story)} if story.result.history else {}
+    parts[widgets.sections(list(parts), f"section-{job.id}")]()
+    st.caption(widgets.plain(" ".join(story.assumptions)))
+
+
+def _file(job: SavedJob, ending: str) -> bytes:
+    return downloads.render(job.story, ending)
+
+
+def _cautions(space: Workspace, job: SavedJob) -> None:
+    if space.faults or (space.problem is not job.given and space.problem.fingerprint != job.given.fingerprint):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                "This plan is out of date: the data above has changed since it was made. Solve again to update it."
+            )
+            st.button("Restore its data", on_click=space.take, args=(job.given,))
+    if job.store_fault:
+        st.warning(widgets.plain(f"This run could not be saved, so download it before you leave. {job.store_fault}"))
+
+
+def _whole(job: SavedJob) -> None:
+    story = job.story
+    if story.map:
+        widgets.draw_map(story.map, f"map-{job.id}")
+    pictures, tables = story.view.charts, [story.view.plan, *story.tables]
+    for start in range(0, len(pictures), 2):
+        for index, column in enumerate(st.columns(len(pictures[start : start + 2])), start):
+            with column:
+                widgets.chart(charts.figure(pictures[index]), f"chart-{index}")
+    if story.spec.sweep:
+        st.fragment(_curve, run_every=None if job.done.is_set() else 1.5)(job, job.done.is_set())
+    for table in sorted(tables, key=lambda table: table.title not in ("Broken rules", "Left out")):
+        st.markdown(f"**{widgets.plain(table.title)}**")
+        widgets.table(table)
+
+
+def _curve(job: SavedJob, was_done: bool) -> None:
+    job.seen = time.monotonic()
+    if job.done.is_set() and not was_done:
+        st.rerun()
+    if curve := job.story.curve:
+        widgets.chart(charts.figure(curve), "curve")
+    if not was_done and job.story.spec.sweep:
+        st.caption(f"Working out the {job.story.spec.sweep.setting} curve in the background.")
+
+
+def _search(story: Story) -> None:
+    result = story.result
+    st.write(
+        widgets.plain(f"{story.method} It tried {result.evaluations:,} plans in {result.generations:,} generations.")
+    )
+    baseline = result.baseline.objective if result.baseline and not result.baseline.violations else None
+    progress.search_charts(story.problem, result.history, result.wins, baseline)
+    st.code(story.command, None, wrap_lines=True)

@@ -1,0 +1,63 @@
+"""The Progress section, and the same charts for a run that has ended."""
+
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+
+from pages.parts import widgets
+from pages.parts.frame import desk
+from solver.problem import Problem
+from solver.report import charts
+from solver.report.view import Bars, Series
+from solver.runs import warmup
+from solver.runs.desk import SavedJob
+from solver.search.run import Sample, gap
+from solver.words import count, label, percent, rounded
+
+
+@st.fragment(run_every=0.4)
+def live(run_id: str) -> None:
+    job = desk().find(run_id, SavedJob)
+    if job is None or job.result or job.done.is_set():
+        st.rerun()
+    solving = job.solving
+    history = list(solving.run.history) if solving else []
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(job.progress().fraction, widgets.plain(_standing(job, history[-1]) if history else _waiting(job)))
+        st.button("Stop", on_click=job.stop.set, width=140)
+    if solving and history:
+        missing, baseline = solving.run.model.split(solving.baseline.cost)
+        search_charts(job.problem, history, dict(solving.run.wins), None if missing else baseline)
+
+
+def _waiting(job: SavedJob) -> str:
+    if place := desk().place_in_queue(job):
+        return f"Waiting in the queue for a free core: number {place} in line."
+    return "Compiling the search. It happens once." if warmup.compiling(job.problem.planner) else f"{job.stage}."
+
+
+def _standing(job: SavedJob, now: Sample) -> str:
+    spec = job.problem.spec
+    parts = [f"Best {spec.objective} so far: {rounded(now.objective, job.problem.book.settings['currency'])}"]
+    parts += [f"{count(now.missing, spec.item)} or rules not met yet"] if now.missing else []
+    if now.bound is not None and (share := gap(now.objective, now.bound)) < 1:
+        parts.append(f"within {percent(share)} of the best possible")
+    return " · ".join([*parts, f"{now.seconds:.0f} s", f"{now.evaluations:,} plans tried"])
+
+
+def search_charts(problem: Problem, history: Sequence[Sample], wins: Mapping[str, int], baseline: float | None) -> None:
+    plot = st.container()
+    details = st.toggle("Show the population and the operators", key="search-details")
+    with plot:
+        axis = label(problem.spec.objective, problem.book.settings["currency"])
+        widgets.chart(charts.convergence(history, axis, baseline, mean=details), "convergence")
+    if details:
+        left, right = st.columns(2)
+        ranked = dict(sorted(wins.items(), key=lambda pair: -pair[1]))
+        bars = Bars(
+            "Which operators find improvements", list(ranked), [Series("", list(ranked.values()))], "Times", True
+        )
+        with left:
+            widgets.chart(charts.diversity(history), "diversity")
+        with right:
+            widgets.chart(charts.figure(bars), "operators")

@@ -1,0 +1,144 @@
+"""Working on a finished plan: editing it, pinning parts of it, and asking what if."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import data, intake, widgets
+from pages.parts.frame import desk
+from pages.parts.workspace import Workspace
+from solver import whatif
+from solver.errors import InputError
+from solver.problem import Problem
+from solver.report.view import Figure
+from solver.result import Result
+from solver.runs.desk import SavedJob
+from solver.search.settings import Settings
+from solver.words import amount, label, listing
+from solver.workbook.book import rows_of
+from solver.workbook.files import open_files
+from solver.workbook.grid import Grid
+
+PIN = "Pin"
+
+
+def _go_on(space: Workspace, job: SavedJob, problem: Problem, plan: pd.DataFrame, change: str) -> None:
+    """Only `auto` can start from a plan."""
+    settings = space.settings if space.settings.method == "auto" else Settings(time=space.settings.time)
+    space.take(problem)
+    space.solve(problem, settings, whatif.carried_over(plan, problem), f"{problem.title}: {change}", job.id)
+    st.rerun()
+
+
+def edit(space: Workspace, job: SavedJob) -> None:
+    problem, result = job.story.problem, job.story.result
+    st.caption("Change a cell to see its effect at once. Tick Pin for the choices that every later search must keep.")
+    table_column, verdict = st.columns([3, 2], gap="medium")
+    with table_column:
+        table = _plan_editor(job)
+    with verdict:
+        try:
+            plan = problem.read_plan([Grid.of_frame("Plan", table.drop(columns=PIN))])
+        except InputError as error:
+            widgets.faults("This plan cannot be scored yet. Row 2 is its first row.", error.faults)
+            return
+        edited = replace(result, plan=plan, stop_reason="edited", history=[], bound=None, findings={}, remarks=[])
+        _verdict(job, edited)
+        ticked = set(table[problem.spec.item][table[PIN].fillna(False).astype(bool)].dropna())
+        before = whatif.pinned(problem)
+        pinned = (
+            problem
+            if ticked == before
+            else whatif.pin(problem, plan[plan[problem.spec.item].isin(ticked - before)], before - ticked)
+        )
+        if pinned is not problem and (conflicts := [w for w in pinned.warnings if w not in problem.warnings]):
+            st.warning(widgets.bullets(conflicts))
+        with st.container(horizontal=True):
+            if st.button("Improve from here", type="primary"):
+                _go_on(space, job, pinned, plan, "improved" if pinned is problem else "with pins")
+            if st.button("Keep as edited"):
+                space.take(pinned)
+                kept = desk().keep(replace(edited, problem=pinned), f"{problem.title}: edited", job.id)
+                kept.checkpoint()
+                space.show(kept)
+                st.rerun()
+
+
+def _plan_editor(job: SavedJob) -> pd.DataFrame:
+    problem, sheet = job.story.problem, job.story.spec.schema.plan
+    editor = st.container()
+    if st.session_state.get("revising", ("",))[0] != job.id:
+        st.session_state.revising = job.id, 0, job.story.result.plan
+    if files := intake.take_files("Or upload a plan that you changed in Excel", "plan-upload"):
+        try:
+            st.session_state.revising = job.id, st.session_state.revising[1] + 1, problem.read_plan(open_files(files))
+        except InputError as error:
+            widgets.faults("That plan cannot be used.", error.faults)
+    _, uploads, plan = st.session_state.revising
+    frame = data.typed_frame(rows_of(sheet, plan), sheet.columns)
+    frame.insert(0, PIN, frame[problem.spec.item].isin(whatif.pinned(problem)))
+    config = {column.name: data.column_editor(problem, column) for column in sheet.columns}
+    return editor.data_editor(
+        frame, key=f"plan-{job.id}-{uploads}", column_config=config, hide_index=True, num_rows="dynamic", placeholder=""
+    )
+
+
+def _verdict(job: SavedJob, edited: Result) -> None:
+    story = job.story
+    difference = edited.objective - story.result.objective
+    note = (
+        "as found"
+        if abs(difference) < 0.005
+        else f"{story.money(abs(difference))} {'more' if difference > 0 else 'less'} than found"
+    )
+    widgets.figures([Figure(f"{label(story.spec.objective)} as edited", story.money(edited.objective), note)])
+    if edited.violations:
+        widgets.faults("As edited, it breaks these rules:", edited.violations)
+    else:
+        st.success("It keeps every rule.")
+
+
+def what_if(space: Workspace, job: SavedJob) -> None:
+    problem = job.story.problem
+    st.caption("The search goes on from this plan, and the two are then shown side by side. This one stays in History.")
+    action = st.radio("What if we", ["scale a value", "set a value", "take something out"], horizontal=True)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if action == "take something out":
+            sheets = whatif.removable(problem)
+            sheet = st.selectbox("From", sheets, (len(sheets) > 2 and sheets[-1] == problem.spec.schema.lead) or 0)
+            names = _pick_rows(problem, sheet, "Choose")
+            change, ready = f"without {listing(names, most=3)}", bool(names)
+        else:
+            sheet, column = st.selectbox(
+                "Value", whatif.quantities(problem), format_func=lambda pair: f"{pair[0]}: {label(pair[1]).lower()}"
+            )
+            names = [] if sheet == "Settings" else _pick_rows(problem, sheet, "All")
+            scale = action == "scale a value"
+            value = (
+                st.number_input("Change (%)", -100.0, None, 10.0, 5.0, "%g")
+                if scale
+                else st.number_input("New value", value=None, format="%g")
+            )
+            what = label(column).lower() + (f" of {listing(names, most=3)}" if names else "")
+            change, ready = f"{what} {f'{value:+g}%' if scale else f'at {amount(value or 0)}'}", value is not None
+        go = st.button("Solve this case", type="primary", disabled=not ready)
+    if go:
+        try:
+            if action == "take something out":
+                changed = whatif.take_out(problem, sheet, names)
+            else:
+                changed = whatif.adjust(
+                    problem, sheet, column, names, 1 + (value or 0) / 100 if scale else value or 0, scale
+                )
+            if changed.fingerprint == problem.fingerprint:
+                raise InputError("That changes nothing. An empty value cannot be scaled; set it.")
+        except InputError as error:
+            widgets.faults("That case cannot be solved.", error.faults)
+        else:
+            _go_on(space, job, changed, job.story.result.plan, change)
+
+
+def _pick_rows(problem: Problem, sheet: str, placeholder: str) -> list[str]:
+    key = problem.spec.schema.sheet(sheet).key[0]
+    return st.multiselect(f"Which {key}s", problem.book[sheet][key].unique().tolist(), placeholder=placeholder)

@@ -1,0 +1,108 @@
+"""What one visitor has on one planner's page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts.frame import desk
+from solver import planners
+from solver.cli.app import dashboard_folder
+from solver.errors import InputError
+from solver.planners.spec import Planner, Rows
+from solver.problem import Problem
+from solver.runs.desk import SavedJob
+from solver.runs.store import StoreError
+from solver.search.settings import Settings
+from solver.workbook.files import open_files, read_path
+from solver.workbook.grid import Grid
+
+
+@dataclass
+class Draft:
+    """An upload that cannot be used as it is. The loaded data stays until it can."""
+
+    name: str
+    faults: list[str]
+    grids: Sequence[Grid] = ()
+    mapping: dict[str, str] = field(default_factory=dict)
+    elsewhere: Problem | None = None  # What it reads as, if it is for another planner.
+
+
+@dataclass
+class Workspace:
+    problem: Problem
+    settings: Settings = field(default_factory=Settings)
+    run_id: str = ""
+    draft: Draft | None = None
+    edited: Rows | None = None  # The tables as typed, once any has been edited.
+    faults: list[str] = field(default_factory=list)  # Of those edits.
+    version: int = 0  # Part of the widgets' keys, so that raising it resets them.
+
+    @property
+    def spec(self) -> Planner:
+        return self.problem.spec
+
+    def key(self, *parts: object) -> str:
+        return "-".join(map(str, (self.spec.name, self.version, *parts)))
+
+    def take(self, problem: Problem) -> None:
+        self.problem, self.draft, self.edited, self.faults = problem, None, None, []
+        self.version += 1
+
+    def edit(self, sheet: str, rows: list[list[object]]) -> None:
+        self.edited = (self.edited or self.problem.rows()) | {sheet: rows}
+        try:
+            self.problem, self.faults = Problem.of_rows(self.edited, self.problem.name, self.spec.name), []
+        except InputError as error:
+            self.faults = error.faults
+
+    @property
+    def job(self) -> SavedJob | None:
+        return find_run(self.run_id)
+
+    def solve(
+        self, problem: Problem, settings: Settings, start: pd.DataFrame | None = None, name: str = "", parent: str = ""
+    ) -> None:
+        if previous := self.job:
+            previous.stop.set()  # It may still be drawing its curve.
+        self.show(desk().submit(SavedJob(desk().store, problem, settings, start, name, parent)))
+
+    def show(self, job: SavedJob) -> None:
+        self.run_id = st.query_params["run"] = job.id
+
+
+def find_run(run_id: str) -> SavedJob | None:
+    try:
+        return desk().find(run_id, SavedJob)
+    except StoreError as error:
+        st.session_state.store_fault = str(error)
+        return None
+
+
+@st.cache_resource(show_spinner=False)
+def sample(planner: str, size: int) -> Problem:
+    path = dashboard_folder() / "sample_data" / f"{planner}-{size}.xlsx"
+    return Problem.read(open_files(read_path(path)), path.stem, planner)
+
+
+def of(planner: str) -> Workspace:
+    if planner not in st.session_state:
+        st.session_state[planner] = Workspace(sample(planner, planners.planner(planner).samples[0].size))
+    return st.session_state[planner]
+
+
+def restore(space: Workspace) -> bool:
+    """Keep the run's id in the address, and take up the run that the address names. False if that is gone."""
+    wanted = st.query_params.get("run", "")
+    if wanted and wanted != space.run_id:
+        job = find_run(wanted)
+        if job is None or job.problem.planner != space.spec.name:
+            del st.query_params["run"]
+            return False
+        space.take(job.given)
+        space.run_id, space.settings = job.id, job.settings
+    elif space.run_id and not wanted:
+        st.query_params["run"] = space.run_id
+    return True

@@ -1,0 +1,158 @@
+"""A real server, and a visitor's moves on its pages."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+COMPILING = 180_000
+expect.set_options(timeout=30_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    def __init__(self, home, *flags, command=(sys.executable, "-m", "solver"), **environment):
+        self.home, self.port = Path(home), free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.command = [*command, "app", "--no-browser", "--port", str(self.port), *flags]
+        self.environment = os.environ | {"EVOPLAN_HOME": str(home)} | environment
+        self.log = self.home / "server.log"
+
+    def __enter__(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(self.command, env=self.environment, cwd=self.home, stdout=log, stderr=log)
+        for _ in range(600):
+            try:
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                    f"{self.url}/_stcore/health", timeout=1
+                )
+                return self
+            except OSError:
+                assert self.process.poll() is None, self.log.read_text()
+                time.sleep(0.1)
+        raise TimeoutError("The server did not start.")
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+
+class Visitor:
+    """One browser tab, in which every request to the outside is blocked and noted."""
+
+    def __init__(self, browser, url, **options):
+        self.url, self.outside, self.dialogs = url, [], []
+        self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        self.context.route(lambda address: address.startswith("http") and "//127.0.0.1" not in address, self._block)
+        self.page = self.context.new_page()
+        self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, path=""):
+        self.page.goto(f"{self.url}/{path}")
+        expect(self.page.locator("h1")).to_be_visible()
+        return self.settle()
+
+    def settle(self):
+        self.page.wait_for_timeout(250)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        return self
+
+    def text(self, words):
+        return self.page.get_by_text(words).first
+
+    def sees(self, words, timeout=None):
+        expect(self.text(words)).to_be_visible(timeout=timeout)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=name in ("Solve", "Stop", "Open")).first
+
+    def press(self, name):
+        self.button(name).click()
+        self.settle()
+
+    def section(self, name):
+        self.page.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
+        self.settle()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+
+    def fill(self, label, value):
+        self.field(label).first.fill(str(value))
+        self.field(label).first.press("Tab")
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(option)
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def upload(self, *paths, box=0):
+        self.page.locator("input[type=file]").nth(box).set_input_files([str(path) for path in paths])
+        self.page.wait_for_timeout(500)
+        self.settle()
+
+    def start(self, seconds):
+        self.fill("Seconds to search", seconds)
+        self.button("Solve").click()
+
+    def solve(self, seconds=1):
+        before = self.page.url
+        self.start(seconds)
+        self.awaits_plan(before)
+
+    def awaits_plan(self, address_before=None):
+        if address_before:
+            expect(self.page).not_to_have_url(address_before)
+        self.settle()
+        expect(self.button("Download Excel")).to_be_visible(timeout=COMPILING)
+        expect(self.button("Solve")).to_be_enabled(timeout=COMPILING)
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as download:
+            self.button(name).click()
+        path = Path(folder, download.value.suggested_filename)
+        download.value.save_as(path)
+        return path
+
+    @property
+    def map(self):
+        return self.page.locator(".st-key-outcome").frame_locator("iframe").first
+
+    def cell(self, editor, column, row):
+        """Select a cell of a table editor, which is a canvas, by keyboard."""
+        grid = editor.locator(".dvn-scroller")
+        grid.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(400)
+        grid.click(position={"x": 200, "y": 50})
+        for key in ["Escape", "ControlOrMeta+Home", *["ArrowRight"] * column, *["ArrowDown"] * row][1:]:
+            self.page.wait_for_timeout(120)
+            self.page.keyboard.press(key)
+        self.page.wait_for_timeout(200)
+
+    def type_in_cell(self, editor, column, row, value):
+        self.cell(editor, column, row)
+        self.page.keyboard.press("Enter")
+        self.page.locator("#portal input, #portal textarea").first.fill(str(value))
+        self.page.wait_for_timeout(200)
+        self.page.keyboard.press("Enter")
+        self.page.wait_for_timeout(400)
+        self.settle()
