@@ -20,7 +20,7 @@ from solver.search.run import Run
 from solver.search.settings import MUTATIONS
 
 GENERATIONS_A_SECOND = 50  # What `Model.rounds` is sized for; it only guides the choice of a population.
-LARGEST_POPULATION = 24
+SMALLEST_POPULATION, LARGEST_POPULATION = 4, 24
 TRIAL_ODDS = 0.5  # The share of a population's turns that go to trials and not to the members themselves.
 REDRAW_ODDS = 0.1  # For F and CR, as in jDE (Brest et al. 2006).
 REHEAT = 0.35  # How far cooled a later cycle starts.
@@ -61,24 +61,30 @@ class Auto:
             self._polish()
             first_cooled = REHEAT
 
-    def _population(self, span: float) -> int:
-        """As many members as can each cool well in this span of the run."""
-        settings = self.settings
+    def _population(self, span: float) -> tuple[int, float]:
+        """As many members as can each cool well in this span of the run, and the share of it that they last for.
+
+        Where the budget is too small even for the smallest population, that population is given less time.
+        """
+        settings, model = self.settings, self.run.model
         if settings.population or not settings.evolution:
-            return int(settings.population if settings.evolution else 1)
-        limits = (settings.time or math.inf) * GENERATIONS_A_SECOND * self.run.model.rounds * len(self.searchers)
-        limits = min(limits, (settings.generations or math.inf) * self.rounds * len(self.searchers))
-        rounds = span * min(limits, settings.evaluations or math.inf)
-        return int(min(LARGEST_POPULATION, max(1, rounds / self.run.model.settling_rounds)))
+            return settings.population if settings.evolution else 1, settings.evolution
+        rounds = len(self.searchers) * min(
+            (settings.time or math.inf) * GENERATIONS_A_SECOND * model.rounds,
+            (settings.generations or math.inf) * self.rounds,
+        )
+        affordable = span * min(rounds, settings.evaluations or math.inf) / model.settling_rounds
+        size = int(np.clip(affordable, SMALLEST_POPULATION, LARGEST_POPULATION))
+        return size, settings.evolution * float(np.clip(affordable / SMALLEST_POPULATION, 0.1, 1))
 
     def _cycle(self, start: float, end: float, first_cooled: float) -> None:
         assert self.run.best is not None
-        size = self._population(end - start)
+        size, share = self._population(end - start)
         self.members = [Member(*self.run.best, self.settings.f, self.settings.cr) for _ in range(size)]
         done = 0.0
         while done < 1 and not self.run.over():
             if not self.settings.hold and size > 1:
-                self._shrink(max(1, math.ceil(size ** (1 - done / self.settings.evolution))))
+                self._shrink(max(1, math.ceil(size ** (1 - done / share))))
             best_before = self.run.best.cost
             self._generation(first_cooled + (1 - first_cooled) * done)
             self._end_generation(best_before)

@@ -68,14 +68,14 @@ def make_trial(parents: Parents, target: int, rule: Rule, rng: Array, trial: Arr
     best, size = 0, len(trial)
     for member in range(len(parents.costs)):
         best = member if parents.costs[member] < parents.costs[best] else best
-    copy_into(trial, parents.keys[target])
-    start = below(rng, size)
-    for step in range(size):
+    start, unbroken = below(rng, size), True
+    for j in range(size):
+        trial[j] = reflect(mutant_key(parents, target, best, rule, j))
+    for step in range(1, size):
         j = start + step if start + step < size else start + step - size
-        if step == 0 or uniform(rng) < rule.cr:
-            trial[j] = reflect(mutant_key(parents, target, best, rule, j))
-        elif rule.exponential:
-            break
+        taken = unbroken & (uniform(rng) < rule.cr)
+        unbroken = taken | (not rule.exponential)
+        trial[j] = taken * trial[j] + (not taken) * parents.keys[target, j]  # A branch here would be mispredicted.
 
 
 class Members(NamedTuple):

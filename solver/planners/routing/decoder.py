@@ -11,6 +11,7 @@ import numpy as np
 from solver.bundle import Bundle
 from solver.compiled import SLACK, Array, inlined, kernel, record, table
 from solver.planners.routing.instance import (
+    FOREVER,
     UNPLANNED,
     Instance,
     Span,
@@ -19,12 +20,14 @@ from solver.planners.routing.instance import (
     shift_span,
     stop_span,
     travel,
+    travel_in,
 )
 from solver.search.keys import Sorter, decoder, sort_keys
 
 TRIP = record(
-    load="f8", volume="f8", km="f8", duration="f8", earliest="f8", latest="f8", kind="i4", first="i4", last="i4"
+    room="f8", space="f8", km="f8", duration="f8", earliest="f8", latest="f8", kind="i4", first="i4", last="i4", surveyed="?"
 )
+STOP = record(leaves="f8", latest="f8", before="i4")
 
 
 @dataclass(frozen=True)
@@ -33,21 +36,27 @@ class RouteKeys(Bundle):
     group: Array  # Each customer's route.
     after: Array  # The next customer on that route, or -1.
     trips: Array
+    stops: Array
     spare: Array  # Vehicles left, by kind.
-    able: Array  # Scratch for the kinds that can serve a customer.
+    able: Array  # Scratch for the kinds or routes that can take a customer.
+    alone: Array  # By customer and kind: whether it can be served on a route of its own.
     sorter: Sorter
 
     @classmethod
     def of(cls, instance: Instance) -> "RouteKeys":
         size, kinds = len(instance.customers), len(instance.kinds)
-        group, after, spare, able = (np.zeros(length, np.int32) for length in (size, size, kinds, kinds))
-        return cls(instance, group, after, table(TRIP, size + 1), spare, able, Sorter.of(size))
+        group, after, spare, able = (np.zeros(length, np.int32) for length in (size, size, kinds, kinds + size))
+        trips, stops = table(TRIP, size + 1), table(STOP, size)
+        space = cls(instance, group, after, trips, stops, spare, able, np.zeros((size, kinds), bool), Sorter.of(size))
+        find_alone(space)
+        return space
 
 
 @inlined
 def begin(space: RouteKeys, route: int, kind: int) -> None:
     trip = space.trips[route]
-    trip.load = trip.volume = trip.km = 0.0
+    trip.room, trip.space = space.instance.kinds[kind].capacity + SLACK, space.instance.kinds[kind].volume + SLACK
+    trip.km = 0.0
     trip.duration, trip.earliest, trip.latest = shift_span(space.instance, kind)
     trip.kind, trip.first, trip.last = kind, -1, space.instance.kinds[kind].start
 
@@ -55,9 +64,8 @@ def begin(space: RouteKeys, route: int, kind: int) -> None:
 @inlined
 def has_room(space: RouteKeys, route: int, customer: int) -> bool:
     trip, order = space.trips[route], space.instance.customers[customer]
-    kind = space.instance.kinds[trip.kind]
-    fits = trip.load + order.demand <= kind.capacity + SLACK and trip.volume + order.volume <= kind.volume + SLACK
-    return fits and (order.pin < 0 or order.pin == trip.kind)
+    fits = (order.demand <= trip.room) & (order.volume <= trip.space)
+    return fits & ((order.pin < 0) | (order.pin == trip.kind))
 
 
 @inlined
@@ -82,30 +90,42 @@ def can_append(space: RouteKeys, route: int, customer: int) -> bool:
 
 
 @inlined
+def take_on(space: RouteKeys, route: int, customer: int, km: float) -> None:
+    trip, order = space.trips[route], space.instance.customers[customer]
+    trip.room -= order.demand
+    trip.space -= order.volume
+    trip.km += km
+    trip.surveyed, space.group[customer] = False, route
+
+
+@inlined
 def append(space: RouteKeys, route: int, customer: int) -> None:
     trip, instance = space.trips[route], space.instance
     if instance.timed:
         trip.duration, trip.earliest, trip.latest = extended(space, route, customer)
-    trip.load += instance.customers[customer].demand
-    trip.volume += instance.customers[customer].volume
-    trip.km += instance.km[trip.last, customer]
+    take_on(space, route, customer, instance.km[trip.last, customer])
     if trip.first < 0:
         trip.first = customer
     else:
         space.after[trip.last] = customer
-    trip.last, space.after[customer], space.group[customer] = customer, -1, route
+    trip.last, space.after[customer] = customer, -1
 
 
 @kernel
-def able_kinds(space: RouteKeys, route: int, customer: int) -> int:
-    """List the kinds that are left and can serve a customer alone, using the unopened `route` as scratch."""
+def find_alone(space: RouteKeys) -> None:
+    for kind in range(len(space.spare)):
+        begin(space, 0, kind)
+        for customer in range(len(space.group)):
+            space.alone[customer, kind] = can_append(space, 0, customer)
+
+
+@inlined
+def able_kinds(space: RouteKeys, customer: int) -> int:
+    """List the kinds that are left and can serve a customer alone."""
     found = 0
     for kind in range(len(space.spare)):
-        if space.spare[kind] > 0:
-            begin(space, route, kind)
-            if can_append(space, route, customer):
-                space.able[found] = kind
-                found += 1
+        space.able[found] = kind
+        found += (space.spare[kind] > 0) & space.alone[customer, kind]
     return found
 
 
@@ -117,47 +137,91 @@ def open_with(space: RouteKeys, route: int, kind: int, customer: int) -> None:
 
 
 @inlined
-def fits_between(space: RouteKeys, route: int, head: Span, before: int, customer: int, behind: int) -> bool:
-    instance, kind = space.instance, space.trips[route].kind
-    end = instance.kinds[kind].end
-    if max(instance.km[before, customer], instance.km[customer, behind if behind >= 0 else end]) >= instance.no_road:
-        return False
-    span, place = follow(head, travel(instance, before, customer), stop_span(instance, customer)), customer
-    while behind >= 0 and span.latest >= 0:
-        span = follow(span, travel(instance, place, behind), stop_span(instance, behind))
-        place, behind = behind, space.after[behind]
-    return in_time(instance, kind, follow(span, travel(instance, place, end), shift_span(instance, kind)))
+def survey(space: RouteKeys, route: int) -> None:
+    """Note at each stop when service can end at the earliest, and when it must start for the rest to be on time."""
+    trip, instance, stops = space.trips[route], space.instance, space.stops
+    kind = instance.kinds[trip.kind]
+    before, stop, now = kind.start, trip.first, kind.earliest
+    while stop >= 0:
+        order = instance.customers[stop]
+        now = max(now + travel(instance, before, stop), order.earliest) + order.service
+        stops[stop].leaves, stops[stop].before = now, before
+        before, stop = stop, space.after[stop]
+    behind, latest = kind.end, kind.latest
+    while before != kind.start:
+        order = instance.customers[before]
+        latest = min(order.latest, latest - travel(instance, before, behind) - order.service)
+        stops[before].latest = latest
+        behind, before = before, stops[before].before
+    trip.surveyed = True
 
 
 @inlined
-def insert_between(space: RouteKeys, route: int, before: int, customer: int, behind: int) -> None:
-    trip = space.trips[route]
+def span_with(space: RouteKeys, route: int, customer: int, before: int) -> Span:
+    """The timing of a route up to its last stop, if a customer were put in after the place `before`."""
+    instance, trip = space.instance, space.trips[route]
+    span, place, stop = shift_span(instance, trip.kind), instance.kinds[trip.kind].start, trip.first
+    while place == before or stop >= 0:
+        visit, stop = (customer, stop) if place == before else (stop, space.after[stop])
+        span, place = follow(span, travel(instance, place, visit), stop_span(instance, visit)), visit
+    return span
+
+
+@inlined
+def first_gap(space: RouteKeys, route: int, customer: int) -> int:
+    """The first place on a route that the customer can follow, or -1."""
+    instance, trip, order = space.instance, space.trips[route], space.instance.customers[customer]
+    kind = instance.kinds[trip.kind]
+    before, behind, now = kind.start, trip.first, kind.earliest
+    while now <= order.latest + SLACK:
+        place, latest = (behind, space.stops[behind].latest) if behind >= 0 else (kind.end, kind.latest)
+        starts = max(now + travel_in(instance, before, customer), order.earliest)
+        onward = starts + order.service + travel(instance, customer, place)
+        fits = (starts <= order.latest + SLACK) & (onward <= latest + SLACK)
+        if fits and instance.irregular:
+            fits = max(instance.km[before, customer], instance.km[customer, place]) < instance.no_road
+        if fits and kind.longest < FOREVER:
+            home = travel(instance, trip.last if behind >= 0 else customer, kind.end)
+            whole = follow(span_with(space, route, customer, before), home, shift_span(instance, trip.kind))
+            fits = in_time(instance, trip.kind, whole)
+        if fits:
+            return before
+        if behind < 0:
+            break
+        before, behind, now = behind, space.after[behind], space.stops[behind].leaves
+    return -1
+
+
+@inlined
+def insert_after(space: RouteKeys, route: int, customer: int, before: int, still_open: bool) -> None:
+    trip, instance = space.trips[route], space.instance
+    if before == trip.last:
+        append(space, route, customer)
+        return
+    if still_open:
+        trip.duration, trip.earliest, trip.latest = span_with(space, route, customer, before)
+    if before < len(space.after):
+        behind, space.after[before] = space.after[before], customer
+    else:
+        behind, trip.first = trip.first, customer
     space.after[customer] = behind
-    if behind != trip.first:
-        space.after[before] = customer
-    stop = customer if behind == trip.first else trip.first
-    begin(space, route, trip.kind)
-    while stop >= 0:
-        following = space.after[stop]
-        append(space, route, stop)
-        stop = following
+    take_on(space, route, customer, instance.km[before, customer] + instance.km[customer, behind] - instance.km[before, behind])
 
 
 @kernel
 def squeeze_in(space: RouteKeys, routes: int, customer: int) -> None:
     """Put a customer at the first place that fits in an earlier route, if there is one."""
-    instance = space.instance
-    for route in range(routes):
-        kind = space.trips[route].kind
-        head, before, behind = shift_span(instance, kind), instance.kinds[kind].start, space.trips[route].first
-        for _ in range(len(space.group) if has_room(space, route, customer) else 0):
-            if fits_between(space, route, head, before, customer, behind):
-                insert_between(space, route, before, customer, behind)
-                return
-            if behind < 0:
-                break
-            head = follow(head, travel(instance, before, behind), stop_span(instance, behind))
-            before, behind = behind, space.after[behind]
+    roomy = 0
+    for route in range(routes):  # Listed first and without branching, which the processor could not predict.
+        space.able[roomy] = route
+        roomy += has_room(space, route, customer)
+    for route in space.able[:roomy]:
+        if not space.trips[route].surveyed:
+            survey(space, route)
+        before = first_gap(space, route, customer)
+        if before >= 0:
+            insert_after(space, route, customer, before, route == routes - 1)
+            return
 
 
 @inlined
@@ -190,7 +254,7 @@ def decode(space: RouteKeys, keys: Array) -> float:
         if routes and can_append(space, routes - 1, customer):
             append(space, routes - 1, customer)
             continue
-        able = able_kinds(space, routes, customer)
+        able = able_kinds(space, customer)
         if able:
             open_with(space, routes, space.able[min(int(keys[size + customer] * able), able - 1)], customer)
             routes += 1

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array, inlined, kernel, shuffle, uniform
-from solver.planners.routing.instance import UNPLANNED, Instance, follow, in_time, shift_span, stop_span, travel
+from solver.planners.routing.instance import (
+    UNPLANNED,
+    Instance,
+    follow,
+    in_time,
+    shift_span,
+    stop_span,
+    travel,
+    travel_in,
+)
 from solver.planners.routing.tours import (
     Tours,
     empty_route,
@@ -73,7 +82,7 @@ def _room_for(tours: Tours, route: int, customer: int, resize: bool) -> tuple[in
 @inlined
 def _on_time(tours: Tours, before: int, customer: int, kind: int) -> bool:
     instance, node = tours.instance, tours.nodes[before]
-    head = follow(head_span(tours, before), travel(instance, node.place, customer), stop_span(instance, customer))
+    head = follow(head_span(tours, before), travel_in(instance, node.place, customer), stop_span(instance, customer))
     onward = travel(instance, customer, tours.nodes[node.next].place)
     return in_time(instance, kind, follow(head, onward, tail_span(tours, node.next)))
 

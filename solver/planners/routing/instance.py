@@ -43,6 +43,7 @@ class Instance(Bundle):
     km: Array
     km_in: Array  # The transpose, so that both of a customer's lookups stay in one row.
     minutes: Array
+    minutes_in: Array
     near: Array  # Each customer's nearest others.
     pace: float  # `minutes` times this is the travel time.
     no_road: float  # The length given to a missing road: more than any real route.
@@ -63,11 +64,11 @@ class Span(NamedTuple):
 @inlined
 def follow(first: Span, travel: float, second: Span) -> Span:
     shift = first.duration + travel
-    if first.latest < 0 or second.latest < 0 or first.earliest + shift > second.latest + SLACK:
-        return Span(FOREVER, 0.0, -1.0)
+    broken = (first.latest < 0) | (second.latest < 0) | (first.earliest + shift > second.latest + SLACK)
     wait = max(second.earliest - shift - first.latest, 0.0)
     earliest = max(second.earliest - shift, first.earliest) - wait
-    return Span(shift + wait + second.duration, earliest, max(min(second.latest - shift, first.latest), earliest))
+    latest = max(min(second.latest - shift, first.latest), earliest)
+    return Span(shift + wait + second.duration, earliest, -1.0 if broken else latest)
 
 
 @inlined
@@ -88,8 +89,14 @@ def travel(instance: Instance, origin: int, end: int) -> float:
 
 
 @inlined
+def travel_in(instance: Instance, origin: int, end: int) -> float:
+    """The same, and quicker where many origins are tried for one end."""
+    return instance.minutes_in[end, origin] * instance.pace
+
+
+@inlined
 def in_time(instance: Instance, kind: int, whole: Span) -> bool:
-    return whole.latest >= 0 and whole.duration <= instance.kinds[kind].longest + SLACK
+    return (whole.latest >= 0) & (whole.duration <= instance.kinds[kind].longest + SLACK)
 
 
 def vehicle_kinds(book: Book) -> Array:
@@ -111,15 +118,16 @@ def build(book: Book) -> Instance:
         missing = ~np.isfinite(km + minutes)
         longest = float(km[~missing].max())
         km[missing] = minutes[missing] = (longest + 1) * (size + 2) * 2
-    kinds = _kinds(book)
+    kinds, km_in = _kinds(book), np.ascontiguousarray(km.T) if book.roads else km
     customers = _customers(book, km[size:-1, :size].min(axis=0))
     dearest_trip = float((kinds["fixed"] + 2 * longest * kinds["rate"]).max())
     return Instance(
         customers,
         kinds,
         km,
-        np.ascontiguousarray(km.T) if book.roads else km,
+        km_in,
         minutes,
+        np.ascontiguousarray(minutes.T) if has_durations else km_in,
         _neighbours(km[:size, :size]),
         pace=1.0 if has_durations else 60 / book.settings["speed"],
         no_road=(longest + 1) * (size + 2) * 2,

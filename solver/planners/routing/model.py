@@ -31,8 +31,8 @@ class RoutingModel(Model):
         self.items = len(book["Customers"])
         self.dimensions = 2 * self.items
         self.rounds = int(min(5000, 200 + 100 * self.items, 5e6 / self.items))
-        self.settling_rounds = T("SETTLE", 15) * self.items**2
-        self.polish_share = T("POLISH", 0.15) if self.items <= T("POLISHN", 500) else 0.0
+        self.settling_rounds = T("SETTLE", 0.2) * self.items**3
+        self.polish_share = T("POLISH", 0.05) if self.items <= T("POLISHN", 300) else 0.0
         self.spots = self._spots()
         self._cuts = 0
 

@@ -73,7 +73,7 @@ class RouteSearcher(Searcher):
             REMOVED * ("strings" in self.moves),
             *charges,
             T("STEP", 0.0001),
-            T("STEP", 0.0001) * T("DOWN", 2),
+            T("STEP", 0.0001) * T("DOWN", 0.25),
             collect,
         )
         best, wins = solution.copy(), np.zeros(len(self.odds), np.int64)
