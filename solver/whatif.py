@@ -100,6 +100,6 @@ def pin(problem: Problem, rows: pd.DataFrame, release: Collection[str]) -> Probl
     for column, free in _pin_columns(problem).items():
         table.loc[table[spec.item].isin(list(release)), column] = free
         if column in pins:
-            wanted = table[spec.item].map(pins[column]).fillna("")
+            wanted = table[spec.item].map(pins[column]).astype(object).fillna("")
             table[column] = table[column].mask(~wanted.isin(["", free]), wanted)
     return _rebuilt(problem, {spec.schema.lead: table})

@@ -61,7 +61,9 @@ class Findings:
 
     def tables(self) -> list[Table]:
         def titled(title: str, frame: pd.DataFrame, note: str = "") -> Table:
-            return Table(title, frame.dropna(axis=1, how="all").rename(columns=HEADINGS), note, places=4)
+            return Table(
+                title, frame.loc[:, frame.notna().any() | frame.empty].rename(columns=HEADINGS), note, places=4
+            )
 
         each_run = self.runs[[name for name in HEADINGS if name in self.runs and name != "best"]]
         return [

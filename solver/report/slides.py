@@ -10,7 +10,7 @@ from pptx import Presentation
 from pptx.chart.data import CategoryChartData
 from pptx.dml.color import RGBColor
 from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Inches, Pt
 
 from solver.report.picture import map_picture
@@ -89,7 +89,7 @@ def _opening(slide: Any, story: Story) -> None:
     for index, figure in enumerate(story.figures):
         lines = [(figure.label, 14, DARK), (figure.value, 22, NAVY), (figure.note, 12, QUIET)]
         card = _write(slide, lines, (LEFT + 0.1 + index * width, 3.2, width - 0.2, 1.5))
-        card.text_frame.vertical_anchor, card.text_frame.auto_size = MSO_ANCHOR.MIDDLE, 0
+        card.text_frame.vertical_anchor, card.text_frame.auto_size = MSO_ANCHOR.MIDDLE, MSO_AUTO_SIZE.NONE
         _fill(card, PANEL)
     _write(slide, [(remark, 15, QUIET) for remark in story.remarks[:4]], (LEFT, 5.0, WIDTH, 2.0), 6)
 

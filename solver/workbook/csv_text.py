@@ -8,8 +8,7 @@ import re
 from collections import Counter
 
 from solver.errors import InputError
-from solver.workbook.grid import Grid
-from solver.workbook.spreadsheets import check_cell_count
+from solver.workbook.grid import Grid, check_cell_count
 
 SEPARATORS = ("\t", ";", ",", "|")
 RUNNABLE = ("=", "+", "-", "@", "\t", "\r")

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.workbook import csv_text, spreadsheets, vrp
+from solver.workbook import csv_text, ods, vrp, xls, xlsx
 from solver.workbook.grid import Grid
 
 MOST_BYTES = 50 * 2**20
@@ -73,7 +73,7 @@ def _open_binary(file: File, zipped: bool) -> list[Grid]:
         raise _locked(file)
     try:
         if file.content.startswith(OLD_OFFICE_SIGNATURE):
-            return spreadsheets.read_xls(file.content)
+            return xls.read(file.content)
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             return _open_archive(file, archive, zipped)
     except InputError:
@@ -88,9 +88,11 @@ def _open_archive(file: File, archive: zipfile.ZipFile, zipped: bool) -> list[Gr
     if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
         raise InputError(f"{file.name} unpacks to more than the limit of 500 MB. Remove what the plan does not need.")
     if "xl/workbook.xml" in names:
-        return spreadsheets.read_xlsx(file.content, archive)
+        return xlsx.read(file.content, archive)
     if "content.xml" in names:
-        return spreadsheets.read_ods(file.content, archive)
+        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+            raise _locked(file)
+        return ods.read(archive)
     tables = [name for name in names if _is_table(name)]
     if zipped or not tables:
         raise _unreadable(file)

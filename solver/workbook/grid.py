@@ -5,6 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from solver.errors import InputError
+
+MOST_CELLS = 4_000_000
+MOST_ROWS = 600_000
+Span = tuple[tuple[int, int], tuple[int, int]]  # The first and last (row, column) of merged cells, from 0.
 UNSAVED_FORMULA = "#NO SAVED VALUE"
 ERROR_CELLS = frozenset(
     {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", UNSAVED_FORMULA}
@@ -17,6 +22,10 @@ class Row(NamedTuple):
 
     def at(self, position: int) -> Any:
         return self.cells[position] if position < len(self.cells) else ""
+
+    def put(self, position: int, value: Any) -> None:
+        self.cells.extend([""] * (position + 1 - len(self.cells)))
+        self.cells[position] = value
 
 
 @dataclass
@@ -37,8 +46,32 @@ class Grid:
         cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
         return cls.of(name, [list(table.columns), *cells], decimal_mark=".")
 
+    def put(self, cells: dict[tuple[int, int], Any]) -> None:
+        rows = {row.number: row for row in self.rows}
+        for (index, position), value in cells.items():
+            rows.setdefault(index + 1, Row(index + 1, [])).put(position, value)
+        self.rows = [rows[number] for number in sorted(rows)]
+
+    def unmerge(self, spans: Iterable[Span]) -> None:
+        """A merged cell holds for each of its rows. Text merged sideways is a title, and stays in its first column."""
+        rows = {row.number - 1: row for row in self.rows}
+        for (top, left), (bottom, right) in spans:
+            value = rows[top].at(left) if top in rows else ""
+            below = range(top, min(bottom, self.rows[-1].number) + 1) if value != "" else ()
+            for row in (rows[number] for number in below if number in rows):
+                for position in [left] if isinstance(value, str) else range(left, right + 1):
+                    row.put(position, value)
+
     def place(self, row: int, position: int) -> str:
         return f"Sheet {self.name}, cell {column_letters(position)}{row}"
+
+
+def check_cell_count(name: str, cells: int, rows: int = 0) -> None:
+    if cells > MOST_CELLS or rows > 2 * MOST_ROWS:
+        raise InputError(
+            f"{name} is over the limit of {MOST_CELLS:,} cells or {MOST_ROWS:,} rows. The limits for a plan are "
+            "10,000 customers or products, 50,000 farms and 20,000 sites; split the data."
+        )
 
 
 def _tidy(cell: Any) -> Any:

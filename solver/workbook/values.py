@@ -19,7 +19,7 @@ _NUMBER = re.compile(
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     mark: re.compile(
-        rf"(\d*|\d{{1,3}}(?:[{other}' ]\d{{3}})+|\d\d?(?:[{other}]\d\d)+[{other}]\d{{3}})(?:[{mark}](\d+))?"
+        rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|\d\d?(?:[{other}]\d\d)+[{other}]\d{{3}})(?:[{mark}](\d+))?"
     )
     for mark, other in (".,", ",.")
 }

@@ -143,7 +143,7 @@ class Visitor:
         grid.scroll_into_view_if_needed()
         self.page.wait_for_timeout(400)
         grid.click(position={"x": 200, "y": 50})
-        for key in ["Escape", "ControlOrMeta+Home", *["ArrowRight"] * column, *["ArrowDown"] * row][1:]:
+        for key in ["ControlOrMeta+Home", *["ArrowRight"] * column, *["ArrowDown"] * row]:
             self.page.wait_for_timeout(120)
             self.page.keyboard.press(key)
         self.page.wait_for_timeout(200)

@@ -15,6 +15,7 @@ MOVES = ("strings", "tails", "reverse", "swap", "vehicles")
 STRINGS, TAILS, REVERSE, SWAP, VEHICLES = range(len(MOVES))
 RETRIED = 4  # How many customers that are left out get another chance in a round.
 BLINK = 0.01
+CHARGE_RISE, CHARGE_FALL = 1 + 1e-4, 1 - 2.5e-5  # A round. They balance with a fifth of the rounds overloaded.
 
 
 class Schedule(NamedTuple):
@@ -23,8 +24,6 @@ class Schedule(NamedTuple):
     removed: float  # How many customers a ruin takes on average; 0 takes the seed alone.
     least_charge: float
     most_charge: float
-    charge_step: float
-    relief: float
     collect: bool
 
 
@@ -144,7 +143,7 @@ def anneal(tours: Tours, schedule: Schedule, odds: Array, pool: Pool, rng: Array
                 least, unsaved = valid_cost(tours), True
         else:
             undo(tours)
-        factor = 1 + schedule.charge_step if state.overloaded else 1 - schedule.relief
+        factor = CHARGE_RISE if state.overloaded else CHARGE_FALL
         state.charge = min(max(state.charge * factor, schedule.least_charge), schedule.most_charge)
     if unsaved:
         save(tours, best)

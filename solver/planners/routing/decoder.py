@@ -25,7 +25,16 @@ from solver.planners.routing.instance import (
 from solver.search.keys import Sorter, decoder, sort_keys
 
 TRIP = record(
-    room="f8", space="f8", km="f8", duration="f8", earliest="f8", latest="f8", kind="i4", first="i4", last="i4", surveyed="?"
+    room="f8",
+    space="f8",
+    km="f8",
+    duration="f8",
+    earliest="f8",
+    latest="f8",
+    kind="i4",
+    first="i4",
+    last="i4",
+    surveyed="?",
 )
 STOP = record(leaves="f8", latest="f8", before="i4")
 
@@ -205,7 +214,12 @@ def insert_after(space: RouteKeys, route: int, customer: int, before: int, still
     else:
         behind, trip.first = trip.first, customer
     space.after[customer] = behind
-    take_on(space, route, customer, instance.km[before, customer] + instance.km[customer, behind] - instance.km[before, behind])
+    take_on(
+        space,
+        route,
+        customer,
+        instance.km[before, customer] + instance.km[customer, behind] - instance.km[before, behind],
+    )
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The routing problem as the search sees it."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -11,7 +10,7 @@ from solver.compiled import Array
 from solver.geo.travel import spots
 from solver.planners.routing import decoder, instance, pool
 from solver.planners.routing.instance import UNPLANNED
-from solver.planners.routing.search import RouteSearcher, T
+from solver.planners.routing.search import RouteSearcher, bearings, first_rows
 from solver.planners.routing.tours import RESERVED
 from solver.search.model import Candidate, Model
 from solver.search.run import Run
@@ -31,8 +30,8 @@ class RoutingModel(Model):
         self.items = len(book["Customers"])
         self.dimensions = 2 * self.items
         self.rounds = int(min(5000, 200 + 100 * self.items, 5e6 / self.items))
-        self.settling_rounds = T("SETTLE", 0.2) * self.items**3
-        self.polish_share = T("POLISH", 0.05) if self.items <= T("POLISHN", 300) else 0.0
+        self.settling_rounds = 0.2 * self.items**3
+        self.polish_share = 0.05 if self.items <= 300 else 0.0
         self.spots = self._spots()
         self._cuts = 0
 
@@ -63,10 +62,9 @@ class RoutingModel(Model):
 
     def plan(self, solution: Array) -> pd.DataFrame:
         """Routes are numbered by vehicle, and then by their bearing from the depot."""
-        rows = pd.DataFrame(solution[solution[:, 1] != UNPLANNED], columns=["customer", "label", "kind"])
-        rows[["east", "north"]] = self.spots[rows.customer]
-        routes = rows.groupby("label").agg({"kind": "first", "east": "mean", "north": "mean"})
-        routes = routes.assign(bearing=np.arctan2(routes.north, routes.east)).sort_values(["kind", "bearing"])
+        rows = pd.DataFrame(solution, columns=["customer", "label", "kind"])
+        rows = rows.assign(bearing=bearings(solution, self.spots))[rows.label != UNPLANNED]
+        routes = rows.groupby("label")[["kind", "bearing"]].first().sort_values(["kind", "bearing"])
         vehicles, kinds = self.book["Vehicles"], instance.vehicle_kinds(self.book)
         fleet = {
             kind: iter(np.repeat(group.vehicle.to_numpy(), group["count"].fillna(used).clip(upper=used).astype(int)))
@@ -98,7 +96,7 @@ class RoutingModel(Model):
             return False
         for searcher in searchers:
             routes = routes.merged(searcher.routes_seen()).best(pool.LP_COLUMNS).merged(own)
-        seconds = T("SPSHARE", 0.8) * run.seconds_left if math.isfinite(run.seconds_left) else math.inf
+        seconds = 0.8 * run.seconds_left
         solution = pool.recombine(self.instance, routes, own.entries["code"], self.split(best.cost)[1], run, seconds)
         if solution is not None:
             run.count(0, {"recombine": run.offer(searchers[0].valid(solution))})
@@ -110,11 +108,9 @@ class RoutingModel(Model):
         if route.min() == UNPLANNED or len(np.unique(route)) < DIVISIBLE_ROUTES * lanes:
             return None
         self._cuts += 1
-        turn = self._cuts * 2.399963  # The golden angle, so that no two cuts fall together.
-        east, north = (np.bincount(route, self.spots[solution[:, 0], axis])[route] for axis in (0, 1))
-        order = np.lexsort((route, (np.arctan2(north, east) + turn) % (2 * np.pi)))
-        rows = solution[order]
-        first_row = np.maximum.accumulate(np.where(np.diff(rows[:, 1], prepend=-1), np.arange(len(rows)), 0))
+        turn = self._cuts * 0.381966  # The golden angle, so that no two cuts fall together.
+        rows = solution[np.lexsort((route, (bearings(solution, self.spots) + turn) % 1))]
+        first_row = first_rows(rows)
         lane_of, starts = first_row * lanes // len(rows), first_row == np.arange(len(rows))
         counts = self.instance.kinds["count"]
         spare = counts - np.bincount(rows[starts, 2], minlength=len(counts))

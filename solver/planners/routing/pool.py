@@ -16,7 +16,7 @@ SLOTS = 2**17
 STOPS = 2**21
 ENTRY = record(code="u8", cost="f8", company="f8", kind="i4", start="i4", size="i4")  # company: its best plan's cost.
 LP_COLUMNS = 12_000
-MIP_COLUMNS = 2_000
+MIP_COLUMNS = 600  # With more, HiGHS seldom finds anything in the time that it has.
 
 
 @dataclass(frozen=True)
@@ -122,20 +122,15 @@ def recombine(
     """The best plan made of these routes. `incumbent` holds the codes of the best plan's routes, which are among them."""
     in_best = np.isin(routes.entries["code"], incumbent)
     unplanned = len(instance.customers) - int(routes.entries["size"][in_best].sum())
-    t0 = run.seconds
     relaxed = _partition(instance, routes, unplanned).prices(run, seconds, presolve="off")
-    t1 = run.seconds
     if relaxed is None:
         return None
     reduced = np.where(in_best, -np.inf, relaxed[1][: len(in_best)])
-    promising = np.argsort(reduced, kind="stable")[: min(int(__import__("os").environ.get("COLS", 600)), int((reduced < cost - relaxed[2]).sum()))]
+    promising = np.argsort(reduced, kind="stable")[: min(MIP_COLUMNS, int((reduced < cost - relaxed[2]).sum()))]
     routes, start = routes.subset(promising), in_best[promising]
     outcome = _partition(instance, routes, unplanned).solve(
         run, seconds, None if unplanned else start, mip_max_nodes=300, mip_allow_restart=False
     )
-    import os
-    if os.environ.get("SPLOG"):
-        print("SP", len(in_best), len(start), f"lp {t1:.2f} end {run.seconds:.2f} from {t0:.2f}", f"lp {relaxed[2] / cost - 1:.4f} got {(routes.entries['cost'] @ outcome.values[:len(start)] / cost - 1) if outcome.values is not None else 9:.4f}", outcome.finished)
     if outcome.values is None:
         return None
     chosen = routes.subset(np.flatnonzero(outcome.values[: len(start)] > 0.5))

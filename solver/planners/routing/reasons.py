@@ -112,15 +112,13 @@ def warnings(book: Book) -> list[str]:
     found = [f"Not every customer can be served: {shortage}."] if (shortage := _shortage(book)) else []
     customers = book["Customers"].reset_index(drop=True)
     vehicles = fleet(book)
-    doubtful = customers[
-        (customers.demand > vehicles.capacity.max()) | (customers.fixed_vehicle != "") | customers.latest.notna()
+    small = len(customers) * len(vehicles) <= 1000  # Timing every trip of a large case would hold up the page.
+    doubtful = customers if small else customers[customers.demand > vehicles.capacity.max()].head(10)
+    reasons = why_unplanned(book, doubtful, Travel(book, PLACES, PLACES), vehicles[:0])
+    hopeless = [
+        (name, why) for name, why in zip(doubtful.customer, reasons, strict=True) if why.startswith("Impossible,")
     ]
-    if len(doubtful) * len(vehicles) <= 5000:  # Beyond that it would hold up the page; the plan gives the reasons.
-        reasons = why_unplanned(book, doubtful, Travel(book, PLACES, PLACES), vehicles[:0])
-        hopeless = [
-            (name, why) for name, why in zip(doubtful.customer, reasons, strict=True) if why.startswith("Impossible,")
-        ]
-        found += [f"{name} cannot be served. {why}" for name, why in hopeless[:10]]
+    found += [f"{name} cannot be served. {why}" for name, why in hopeless[:10]]
     pinned = customers.groupby("fixed_vehicle").demand.sum()
     for vehicle in vehicles[
         vehicles.vehicle.map(pinned) > vehicles.capacity * vehicles.number + TOLERANCE

@@ -1,7 +1,6 @@
 """One thread's local search on routes."""
 
 import math
-import os
 
 import numpy as np
 
@@ -12,14 +11,12 @@ from solver.planners.routing.instance import UNPLANNED, Instance
 from solver.search.model import Candidate, Searcher, Turn
 from solver.search.settings import Settings
 
-
-def T(name, default):
-    return float(os.environ.get(name, default))
-
-
-ODDS = {"tails": T("TAILS", 0.1), "reverse": T("REV", 0.03), "swap": 0.01, "vehicles": T("VEH", 0.1)}
-HOT, COLD = T("HOT", 1.0), T("COLD", 0.02)  # As multiples of the cost of a typical short arc.
-REMOVED = T("REMOVED", 10.0)
+ODDS = {"tails": 0.1, "reverse": 0.03, "swap": 0.01, "vehicles": 0.1}
+HOT, COLD = 1.0, 0.02  # As multiples of the cost of a typical short arc.
+REMOVED = 10.0  # Customers in a ruin, on average.
+COLLECT_FROM = 0.2  # Routes from hotter phases are not worth remembering.
+OVERLOAD_UNTIL = 0.3  # If overloading has found no complete plan by then, there is likely none.
+SCRAP = 0.6  # A trial's route with less than this share of the usual stops is broken up.
 KEY_STEP = 1e-9  # Between the keys of consecutive stops; the keys of different routes lie much further apart.
 
 
@@ -56,32 +53,26 @@ class RouteSearcher(Searcher):
         state = self.tours.state[0]
         return Candidate(float(state["cost"] + state["absent"] * self.instance.penalty), self._solution(solution))
 
+    def _charges(self, cooled: float) -> tuple[float, float]:
+        """Set the limits of the charge for overloads. They help towards a complete plan, and between tight ones."""
+        if not self.seen_complete and not 0.01 <= cooled <= OVERLOAD_UNTIL:
+            self.tours.state["charge"] = self.prohibitive_charge
+            return self.prohibitive_charge, self.prohibitive_charge
+        if self.tours.state["charge"][0] == self.prohibitive_charge:
+            self.tours.state["charge"] = 10 * self.usual_charge
+        return 0.05 * self.usual_charge, 1e4 * self.usual_charge
+
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
-        state = self.tours.state[0]
-        # Overloading helps to find a complete plan and to move between tight ones, but not where there is none.
-        hard = not self.seen_complete and (cooled < 0.01 or cooled > 0.3)
-        charges = (self.prohibitive_charge,) * 2 if hard else (0.05 * self.usual_charge, 1e4 * self.usual_charge)
-        state["charge"] = (
-            np.clip(state["charge"], *charges) if hard or state["charge"] <= charges[1] else 10 * self.usual_charge
-        )
-        self._load(solution, hard)
+        state, charges = self.tours.state[0], self._charges(cooled)
+        self._load(solution, hard=charges[0] == self.prohibitive_charge)
         heat = self.arc_cost * HOT * (COLD / HOT) ** cooled
-        collect = "recombine" in self.moves and cooled > T("COLLECT", 0.2)
-        schedule = annealing.Schedule(
-            rounds,
-            heat,
-            REMOVED * ("strings" in self.moves),
-            *charges,
-            T("STEP", 0.0001),
-            T("STEP", 0.0001) * T("DOWN", 0.25),
-            collect,
-        )
+        collect = "recombine" in self.moves and cooled > COLLECT_FROM
+        schedule = annealing.Schedule(rounds, heat, REMOVED * ("strings" in self.moves), *charges, collect)
         best, wins = solution.copy(), np.zeros(len(self.odds), np.int64)
         least = annealing.anneal(self.tours, schedule, self.odds, self.pool, self.rng, best, wins)
         overload = state["charge"] * state["excess"] if state["overloaded"] else 0.0
-        current = Candidate(
-            float(state["cost"] + overload + state["absent"] * self.instance.penalty), self._solution(solution)
-        )
+        cost = float(state["cost"] + overload + state["absent"] * self.instance.penalty)
+        current = Candidate(cost, self._solution(solution))
         if self.pool.crowded:
             self.routes_seen()
         passed = self.valid(best if math.isfinite(least) else current.solution)
@@ -99,32 +90,14 @@ class RouteSearcher(Searcher):
         return pool.drain(self.pool)
 
     def keys(self, solution: Array) -> Array:
-        """A customer's key is the bearing of its route's middle. The keys stand in the order of a sweep round the depot."""
-        customer, route = solution[:, 0], solution[:, 1] + 1
-        east, north = (np.bincount(route, self.spots[customer, axis]) for axis in (0, 1))
-        bearing = 0.05 + 0.9 * (np.arctan2(north, east) / (2 * np.pi) + 0.5)
-        first_row = np.maximum.accumulate(np.where(np.diff(route, prepend=-1), np.arange(len(route)), 0))
+        """A customer's key is the bearing of its route. The keys stand in the order of a sweep round the depot."""
+        stop = np.arange(len(solution)) - first_rows(solution)
         keys = np.empty(len(solution))
-        keys[customer] = bearing[route] + KEY_STEP * (np.arange(len(route)) - first_row)
+        keys[solution[:, 0]] = 0.05 + 0.9 * bearings(solution, self.spots) + KEY_STEP * stop
         return keys[self.sweep]
 
     def follow(self, solution: Array, keys: Array, changed: Array) -> Array:
-        """Changed customers with like keys form a route. Scraps of routes are broken up and inserted afresh."""
-        movers = self.sweep[changed][np.argsort(keys[changed], kind="stable")]
-        labels = len(solution) + np.cumsum(np.diff(np.sort(keys[changed]), prepend=-1) > 1000 * KEY_STEP)
-        staying = solution[~np.isin(solution[:, 0], movers)]
-        rows = np.vstack([staying, np.column_stack([movers, labels, np.zeros_like(movers)])]).astype(np.int32)
-        kinds = self.instance.kinds[self.instance.kinds["count"] > 0]
-        loads = np.bincount(rows[:, 1] + 1, self.instance.customers["demand"][rows[:, 0]])[rows[:, 1] + 1]
-        sizes = np.bincount(rows[:, 1] + 1, minlength=len(solution) + 1)
-        if len(kinds):
-            by_size = np.argsort(self.instance.kinds["capacity"])
-            fitting = np.searchsorted(self.instance.kinds["capacity"][by_size], loads[len(staying) :])
-            rows[len(staying) :, 2] = by_size[np.minimum(fitting, len(by_size) - 1)]
-        before = np.bincount(solution[:, 1] + 1, minlength=len(sizes))
-        usual = np.where(before > 0, before, len(solution) / max(1, np.count_nonzero(before[1:])))
-        rows[(sizes < T("SCRAP", 0.6) * usual)[rows[:, 1] + 1], 1] = UNPLANNED
-        tours.load(self.tours, rows)
+        tours.load(self.tours, self._regrouped(solution, keys[changed], self.sweep[changed]))
         annealing.mend(self.tours, True)
         recreate(self.tours, Manner(0.0, True, False), np.inf, self.rng)
         refit(self.tours)
@@ -132,10 +105,35 @@ class RouteSearcher(Searcher):
         tours.keep(self.tours)
         return self._solution(solution)
 
+    def _regrouped(self, solution: Array, keys: Array, movers: Array) -> Array:
+        """Movers with like keys form a route, in the smallest vehicle that takes it. Scraps of routes are broken up."""
+        order, capacities = np.argsort(keys, kind="stable"), self.instance.kinds["capacity"]
+        movers, group = movers[order], np.cumsum(np.diff(keys[order], prepend=-1) > 1000 * KEY_STEP)
+        loads = np.bincount(group, self.instance.customers["demand"][movers])[group]
+        kinds = np.argsort(capacities)[np.searchsorted(np.sort(capacities)[:-1], loads)]
+        staying = solution[~np.isin(solution[:, 0], movers)]
+        rows = np.vstack([staying, np.column_stack([movers, len(solution) + group, kinds])]).astype(np.int32)
+        before, now = (np.bincount(part[:, 1] + 1, minlength=2 * len(solution) + 2) for part in (solution, rows))
+        usual = np.where(before > 0, before, len(solution) / max(1, np.count_nonzero(before[1:])))
+        rows[(now < SCRAP * usual)[rows[:, 1] + 1], 1] = UNPLANNED
+        return rows
+
+
+def first_rows(solution: Array) -> Array:
+    """For each row, the row in which its route starts."""
+    return np.maximum.accumulate(np.where(np.diff(solution[:, 1], prepend=-2), np.arange(len(solution)), 0))
+
+
+def bearings(solution: Array, spots: Array) -> Array:
+    """For each row, the direction of its route's middle from the depot, in turns from 0 to 1."""
+    route = solution[:, 1] + 1
+    east, north = (np.bincount(route, spots[solution[:, 0], axis])[route] for axis in (0, 1))
+    return np.arctan2(north, east) / (2 * np.pi) + 0.5
+
 
 def _arc_cost(instance: Instance) -> float:
     """The mean cost of the way to a near neighbour, which sets the scale of the temperature."""
-    km = np.take_along_axis(instance.km[: len(instance.near)], instance.near[:, : int(T("ARCS", 10))], axis=1)
+    km = np.take_along_axis(instance.km[: len(instance.near)], instance.near[:, :10], axis=1)
     km = km[km < instance.no_road]
     typical = km.mean() if km.size and km.mean() > 0 else 1.0
     return float(max(typical * instance.kinds["rate"].mean(), 1e-3 * instance.kinds["fixed"].mean(), 1e-9))

@@ -55,7 +55,9 @@ def view(result: Result) -> show.View:
         figures=[
             show.Figure("Vehicles", f"{len(routes):,}", f"{percent(full)} full on average"),
             show.Figure(
-                "Distance", rounded(round(routes.km.sum(), 1), "km"), f"{rounded(round(routes.duration.sum() / 60, 1))} hours out"
+                "Distance",
+                rounded(round(routes.km.sum(), 1), "km"),
+                f"{rounded(round(routes.duration.sum() / 60, 1))} hours out",
             ),
         ],
         plan=plan,

@@ -1,0 +1,99 @@
+"""Editing, pinning, comparing and keeping plans, and the Lab."""
+
+import re
+import time
+
+import openpyxl
+from playwright.sync_api import expect
+
+from browser.dashboard import COMPILING, Server
+from solver.runs.store import Store
+
+
+def test_edit_pin_compare_and_reopen_after_a_restart(visit, tmp_path):
+    server = Server(tmp_path)
+    with server:
+        tab = visit(server, "Routes")
+        tab.solve()
+        workbook = openpyxl.load_workbook(path := tab.download("Download Excel", tmp_path))
+        pinned, vehicle = workbook["Plan"]["D2"].value, workbook["Plan"]["B2"].value
+
+        tab.section("Edit and pin")
+        tab.sees("It keeps every rule.")
+        editor = tab.page.locator(".st-key-outcome").get_by_test_id("stDataFrame")
+        tab.type_in_cell(editor, 3, 1, 1)
+        tab.sees("Route 1 has a stop number that is missing or used twice")
+        left_out = workbook["Plan"]["D3"].value
+        workbook["Plan"].delete_rows(3)
+        workbook.save(path)
+        tab.upload(path, box=1)
+        tab.sees(f"{left_out} is left out")
+        tab.cell(editor, 0, 0)
+        tab.page.keyboard.press("Space")
+        tab.page.wait_for_timeout(500)
+        before = tab.settle().page.url
+        tab.press("Improve from here")
+        tab.awaits_plan(before)
+        tab.sees("Serve 30 of 30")
+        store = Store(tmp_path / "runs.sqlite")
+        customers = store.load(store.entries()[0].id)[1].problem.tables["Customers"]
+        assert customers[customers.fixed_vehicle != ""][["customer", "fixed_vehicle"]].to_numpy().tolist() == [
+            [pinned, vehicle]
+        ]
+
+        tab.section("What if")
+        tab.choose("Value", "Vehicles: cost per km")
+        before = tab.page.url
+        tab.press("Solve this case")
+        tab.awaits_plan(before)
+        tab.sees("The cost rises by")
+        expect(tab.page.locator(".st-key-outcome iframe")).to_have_count(2)
+        headline = tab.text("Serve 30 of 30").inner_text()
+    with server:
+        tab = visit(server, "History")
+        tab.press("Rename")
+        tab.field("New name").fill("Dear fuel")
+        tab.press("Save the name")
+        tab.choose("Compare it with", "with pins")
+        tab.sees("After: Dear fuel")
+        tab.press("Open")
+        tab.sees(headline)
+        tab.open("History").press("Delete")
+        tab.press("Delete it for everyone")
+        assert [entry.name.partition(": ")[2] for entry in store.entries()] == ["with pins", ""]
+
+
+def test_a_run_survives_the_server_being_killed(visit, tmp_path):
+    server, store = Server(tmp_path), Store(tmp_path / "runs.sqlite")
+    with server:
+        tab = visit(server, "Routes")
+        tab.start(3000)
+        tab.sees("Best cost so far", COMPILING)
+        for _ in range(300):
+            time.sleep(0.1 * (not store.entries()))
+    with server:
+        tab = visit(server, "History")
+        expect(tab.page.get_by_role("gridcell", name="Cut off; its best plan was kept")).to_be_attached()
+        tab.press("Open")
+        tab.sees("Serve 30 of 30")
+
+
+def test_the_lab_compares_sweeps_and_hands_over_its_best(server, visit, tmp_path):
+    tab = visit(server, "Lab")
+    tab.fill("Seeds", 2)
+    tab.choose("Equal budget of", "evaluations")
+    tab.fill("Evaluations a run", 2000)
+    tab.press("Run the experiment")
+    tab.sees("auto ranked first over 2 matched runs", COMPILING)
+    tab.sees("Median convergence")
+    assert openpyxl.load_workbook(tab.download("Download Excel", tmp_path))["Runs"].max_row == 1 + 4 * 2
+
+    tab.section("Sweep settings")
+    tab.fill("Values of F", "0.35")
+    tab.press("Run the experiment")
+    tab.sees("Percent behind the best found, on average", COMPILING)
+    best = re.search(r"CR ([\d.]+) ranked first", tab.text("ranked first").inner_text())[1]
+    tab.press("Use the best settings in Routes")
+    tab.text("Method and tuning").click()
+    expect(tab.field("F")).to_have_value("0.35")
+    expect(tab.field("CR")).to_have_value(best)

@@ -1,0 +1,91 @@
+import csv
+import functools
+import io
+import json
+
+import openpyxl
+import pytest
+from pptx import Presentation
+from support import HOSTILE, with_hostile_names
+
+import solver
+from solver.report import downloads
+from solver.report.story import Story
+
+
+@functools.cache
+def story_of(planner):
+    return Story(solver.solve(with_hostile_names(planner), generations=5, threads=1))
+
+
+def opened(content):
+    workbook = openpyxl.load_workbook(io.BytesIO(content))
+    assert all(cell.data_type not in "fe" for sheet in workbook for row in sheet for cell in row)
+    return workbook
+
+
+def test_the_workbook_leads_with_the_decision_and_keeps_text_as_text(planner):
+    story = story_of(planner)
+    workbook = opened(downloads.render(story, ".xlsx"))
+    assert workbook.sheetnames[:2] == ["Summary", "Plan"]
+    assert [workbook["Summary"][cell].value for cell in ("A1", "A2")] == [" ".join(HOSTILE), story.headline]
+    assert [cell.value for cell in workbook["Plan"][1]][: story.result.plan.shape[1]] == list(story.result.plan)
+    assert set(HOSTILE) <= {cell.value for row in workbook["Plan"] for cell in row}
+    assert story.command in workbook["Run settings"]["A2"].value
+
+
+def test_each_route_has_a_row_and_a_sheet():
+    story = story_of("routing")
+    workbook, routes = opened(downloads.render(story, ".xlsx")), story.result.plan.route.unique()
+    assert [row[0].value for row in workbook["Routes"]][1:] == list(routes)
+    assert [name for name in workbook.sheetnames if name.startswith("Route ")] == [f"Route {route}" for route in routes]
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx"])
+def test_awkward_names_come_back(planner, ending, tmp_path):
+    result = story_of(planner).result
+    result.save(path := tmp_path / f"plan{ending}")
+    score = solver.check(result.problem, path)
+    assert (score.objective, score.violations) == (result.objective, [])
+
+
+def test_the_csv_file_guards_what_a_spreadsheet_would_run(planner):
+    content = downloads.render(story_of(planner), ".csv")
+    cells = {cell for row in csv.reader(io.StringIO(content.decode("utf-8-sig"))) for cell in row}
+    assert {"'=1+1", "ร้านสมชาย"} <= cells
+    assert "=1+1" not in cells
+
+
+def test_the_deck_has_native_charts_and_a_picture_of_the_map(planner):
+    story = story_of(planner)
+    slides = Presentation(io.BytesIO(downloads.render(story, ".pptx"))).slides
+    shapes = [shape for slide in slides for shape in slide.shapes]
+    assert [shape.text for shape in shapes[:2]] == [story.title, story.headline]
+    assert slides[-1].shapes.title.text == "Assumptions"
+    assert sum(hasattr(shape, "image") for shape in shapes) == bool(story.map)
+    charts = [shape.chart for shape in shapes if shape.has_chart]
+    assert len(charts) == len(story.charts) > 0
+    for chart in charts:
+        sheet = opened(chart.part.chart_workbook.xlsx_part.blob).worksheets[0]
+        assert [row[0].value for row in sheet][1:] == list(chart.plots[0].categories)
+
+
+def test_geojson_puts_longitude_first(planner, tmp_path):
+    result = story_of(planner).result
+    if planner == "advertising":
+        with pytest.raises(solver.InputError, match="latitude and longitude"):
+            result.save(tmp_path / "plan.geojson")
+        return
+    features = json.loads(downloads.render(story_of(planner), ".geojson"))["features"]
+    first = result.problem.tables[result.problem.spec.schema.lead].iloc[0]
+    at_first = [f for f in features if f["geometry"]["coordinates"] == [first.longitude, first.latitude]]
+    assert any("=1+1" in feature["properties"]["description"] for feature in at_first)
+    assert {feature["geometry"]["type"] for feature in features} == {"Point", "LineString"}
+
+
+@pytest.mark.parametrize("rows", [0, 3])
+def test_a_plan_with_little_in_it_can_still_be_shown(planner, rows):
+    result = story_of(planner).result
+    story = Story(solver.Result(result.problem, result.plan[:rows], result.settings, "edited"))
+    assert all(downloads.render(story, ending) for ending in downloads.offered(result.problem))
+    assert ("partial plan" in story.headline) == bool(story.result.unplanned)

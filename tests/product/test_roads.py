@@ -1,0 +1,147 @@
+"""The road client against a local server that follows OSRM's HTTP API (docs/http.md in osrm-backend)."""
+
+import itertools
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import platformdirs
+import pytest
+from support import command, sample, sample_path, solved
+
+import solver
+from solver import roads
+from solver.geo.osrm import RoadServer
+from solver.report.story import Story
+from solver.runs.desk import Desk, SavedJob
+
+
+def metres(a, b):
+    """Along a grid of streets, and a little longer eastwards."""
+    return 100_000 * (abs(a[0] - b[0]) + abs(a[1] - b[1])) + 500 * (b[0] > a[0])
+
+
+class Osrm(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, url = self.server, urlsplit(self.path)
+        server.requests += 1
+        _, service, version, _, coordinates = url.path.split("/")
+        spots = [tuple(map(float, pair.split(","))) for pair in coordinates.split(";")]
+        query = {name: values[0] for name, values in parse_qs(url.query).items()}
+        if server.script:
+            status, body = server.script.pop(0)
+            time.sleep(0.5 * (status == 408))
+        elif version != "v1" or any(abs(latitude) > 90 for _, latitude in spots):
+            status, body = 400, {"code": "InvalidValue"}
+        elif len(spots) > server.cap:
+            status, body = 400, {"code": "TooBig", "message": "Too many coordinates"}
+        else:
+            status, body = 200, {"code": "Ok"} | getattr(self, service)(spots, query)
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(json.dumps(body).encode())
+
+    def table(self, spots, query):
+        sources, ends = ([spots[int(i)] for i in query[side].split(";")] for side in ("sources", "destinations"))
+        answer = {"sources": [{"location": spot, "distance": 3.0} for spot in sources]}
+        for name in query.get("annotations", "duration").split(","):
+            speed = 10 if name == "duration" else 1
+            answer[f"{name}s"] = [
+                [None if a != b and self.server.island in (a, b) else metres(a, b) / speed for b in ends]
+                for a in sources
+            ]
+        return answer
+
+    def route(self, spots, query):
+        corners = [spot for a, b in itertools.pairwise(spots) for spot in (a, (b[0], a[1]), b)]
+        return {
+            "routes": [
+                {
+                    "geometry": {"type": "LineString", "coordinates": corners}
+                    if query["geometries"] == "geojson"
+                    else "?"
+                }
+            ]
+        }
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def osrm(tmp_path, monkeypatch):
+    solved("routing")
+    real = platformdirs.user_cache_path
+    monkeypatch.setattr(platformdirs, "user_cache_path", lambda name: tmp_path / real(name).name)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Osrm) as server:
+        vars(server).update(requests=0, cap=100, island=None, script=[], url=f"http://127.0.0.1:{server.server_port}")
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def fetched(osrm, **options):
+    return roads.with_roads(sample("routing"), RoadServer(osrm.url, **options), lambda _: None)
+
+
+def test_a_table_comes_in_blocks_under_the_cap_and_is_cached(osrm):
+    osrm.cap, progress = 14, []
+    problem = roads.with_roads(sample("routing"), RoadServer(osrm.url), progress.append)
+    spots = sample("routing").tables["Customers"][["longitude", "latitude"]].to_numpy()
+    expected = np.array([[metres(a, b) for b in spots] for a in spots])
+    assert problem.book.roads["Distances"].to_numpy()[:30, :30] == pytest.approx(expected / 1000)
+    assert problem.book.roads["Durations"].to_numpy()[:30, :30] == pytest.approx(expected / 600)
+    assert (len(progress), progress[-1]) == (36, 1)
+    before = osrm.requests
+    fetched(osrm)
+    assert osrm.requests - before == 3  # Only those that find the cap.
+
+
+def test_null_cells_are_missing_roads(osrm):
+    first = sample("routing").tables["Customers"].iloc[0]
+    osrm.island = (first.longitude, first.latitude)
+    result = solver.solve(fetched(osrm), generations=5, threads=1)
+    ((item, reason),) = result.unplanned
+    assert item == first.customer
+    assert "there is no road" in reason
+
+
+def test_a_busy_or_slow_server_is_asked_again(osrm):
+    osrm.script = [(503, {}), (429, {"message": "Too Many Requests"}), (408, {})]
+    assert "Distances" in fetched(osrm, timeout=0.2).book.roads
+    assert osrm.requests == 4
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ([(500, {})] * 4, "no usable answer"),
+        ([(200, "<html>")], "no usable answer"),
+        ([(400, {"code": "NoSegment", "message": "Could not snap"})], "NoSegment: Could not snap"),
+        ([(200, {"code": "Ok", "sources": [], "durations": []})], "lacks distances"),
+    ],
+)
+def test_errors_get_messages(osrm, script, words):
+    osrm.script = list(script)
+    status, _, message = command("solve", sample_path("routing"), "--osrm", osrm.url)
+    assert status == 2
+    assert words in message
+
+
+def test_the_command_and_the_dashboard_use_roads_and_their_shapes(osrm, tmp_path, monkeypatch):
+    flags = ("--osrm", osrm.url, "--json")
+    answer = command("solve", sample_path("routing"), *flags, "--generations", 3, "--out", tmp_path / "plan.csv")[1]
+    assert (
+        command("check", sample_path("routing"), tmp_path / "plan.csv", *flags)[1]["objective"] == answer["objective"]
+    )
+    monkeypatch.setenv("EVOPLAN_OSRM", osrm.url)
+    desk = Desk()
+    job = desk.submit(SavedJob(desk.store, sample("routing"), solver.Settings(generations=3)))
+    assert job.wait().objective == answer["objective"]
+    story = Story(desk.store.load(job.id)[1])
+    assert story.assumptions[0] == "Distances come from an OSRM road server."
+    assert len(story.map.layers[0].lines[0].spots) == 3 * (len(story.view.map.layers[0].lines[0].spots) - 1)
+    assert "estimates" in Story(solved("routing")).assumptions[0]

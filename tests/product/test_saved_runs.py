@@ -1,0 +1,132 @@
+import contextlib
+import gc
+import shutil
+import sqlite3
+import time
+import weakref
+
+import pytest
+from support import DATA, sample, solved
+
+from solver import Settings, planners
+from solver.report import downloads
+from solver.report.story import Story
+from solver.runs import desk as desk_module
+from solver.runs.desk import Desk, SavedJob
+from solver.runs.store import Store, StoreError
+
+QUICK, ENDLESS = Settings(generations=2, threads=1), Settings(time=100_000, threads=1)
+
+
+def until(condition):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def submit(desk, settings):
+    return desk.submit(SavedJob(desk.store, sample("routing"), settings))
+
+
+def sql(store, statement):
+    with contextlib.closing(sqlite3.connect(store.path)) as database, database:
+        database.execute(statement)
+
+
+def test_a_run_comes_back_whole(planner):
+    store, result = Store(), solved(planner)
+    store.save("id", "first", result)
+    store.rename("id", "second")
+    entry, again = store.load("id")
+    assert (entry.name, again.to_json(), again.history, again.settings) == (
+        "second",
+        result.to_json(),
+        result.history,
+        result.settings,
+    )
+    assert (again.problem.fingerprint, Story(again).headline) == (result.problem.fingerprint, Story(result).headline)
+    store.delete("id")
+    assert (store.entries(), store.load("id")) == ([], None)
+
+
+def test_the_first_format_still_opens(tmp_path):
+    store = Store(shutil.copy(DATA / "runs-format-1.sqlite", tmp_path / "runs.sqlite"))
+    assert (
+        {entry.planner for entry in store.entries()}
+        == {"advertising", "crops", "network", "routing"}
+        <= set(planners.NAMES)
+    )
+    for entry in store.entries():
+        result = store.load(entry.id)[1]
+        assert (result.objective, len(result.violations)) == (pytest.approx(entry.objective), entry.violations)
+        assert result.history
+        assert downloads.render(Story(result), ".xlsx")
+
+
+def test_a_later_format_and_a_damaged_run_get_messages():
+    store = Store()
+    store.save("id", "mine", solved("routing"))
+    sql(store, "UPDATE runs SET outcome = x'00'")
+    with pytest.raises(StoreError, match='"mine" is damaged'):
+        store.load("id")
+    sql(store, "PRAGMA user_version = 2")
+    with pytest.raises(StoreError, match="later Evoplan"):
+        store.entries()
+
+
+@pytest.mark.parametrize("trouble", ["not a database", "disk is full"])
+def test_a_store_in_trouble_leaves_the_plan_to_download(trouble, tmp_path, monkeypatch):
+    store, connect = Store(tmp_path / "runs.sqlite"), sqlite3.connect
+    store.entries()
+
+    def cramped(*arguments, **options):
+        database = connect(*arguments, **options)
+        database.execute("PRAGMA max_page_count = 1")
+        return database
+
+    if trouble == "disk is full":
+        monkeypatch.setattr(sqlite3, "connect", cramped)
+    else:
+        store.path.write_bytes(b"scribbles" * 500)
+    job = Desk(store).submit(SavedJob(store, sample("routing", 1), QUICK))
+    job.wait()
+    assert trouble in job.store_fault
+    assert downloads.render(job.story, ".xlsx")
+
+
+def test_searches_beyond_the_cores_wait_in_line():
+    desk = Desk(slots=1)
+    first, second, third = (submit(desk, ENDLESS) for _ in range(3))
+    until(lambda: first.solving)
+    assert [desk.place_in_queue(job) for job in (first, second, third)] == [0, 1, 2]
+    second.stop.set()
+    until(second.done.is_set)
+    assert (second.failure, desk.place_in_queue(third), third.solving) == (
+        "The search was stopped before it began.",
+        1,
+        None,
+    )
+    first.stop.set()
+    until(lambda: third.solving)
+    third.stop.set()
+    assert first.wait().stop_reason == third.wait().stop_reason == "stopped"
+
+
+def test_a_run_that_nobody_looks_at_leaves_memory_but_not_history():
+    desk = Desk()
+    job = submit(desk, QUICK)
+    run_id, objective, held = job.id, job.wait().objective, weakref.ref(job)
+    del job
+    desk.tidy(time.monotonic() + desk_module.FORGET_AFTER + 1)
+    until(lambda: gc.collect() >= 0 and held() is None)
+    assert desk.find(run_id, SavedJob).result.objective == objective
+
+
+def test_a_run_deleted_while_it_searches_stays_deleted():
+    desk = Desk()
+    job = submit(desk, ENDLESS)
+    until(desk.store.entries)
+    desk.delete(job.id)
+    job.wait()
+    assert desk.store.entries() == []

@@ -1,0 +1,148 @@
+"""Every method on every planner."""
+
+import threading
+
+import pytest
+from support import sample, solved
+
+import solver
+from solver import planners
+from solver.search.presets import PRESETS
+from solver.search.run import Run
+from solver.solving import Solving, filled_settings
+
+BRIEF = {"generations": 3, "population": 6, "patience": 1, "threads": 1}
+
+
+def fingerprint(result):
+    """Two runs that took different paths differ in this, also where both end at the optimum."""
+    return result.plan.to_csv(), result.wins, result.evaluations, result.generations
+
+
+@pytest.mark.parametrize("method", PRESETS)
+def test_a_method_agrees_with_the_checker_and_repeats(planner, method):
+    if method == "exact" and not planners.planner(planner).has_exact:
+        with pytest.raises(solver.InputError, match="Use auto"):
+            solver.solve(sample(planner), method=method)
+        return
+    problem = solver.Problem.template(planner) if method == "exact" else sample(planner)
+    first, second = (solver.solve(problem, method=method, **BRIEF | {"threads": 2}) for _ in range(2))
+    assert first.stop_reason in ("generations", "proven", "finished")
+    assert first.objective == pytest.approx(first.history[-1].objective, abs=0.01)
+    assert bool(first.history[-1].missing) == bool(first.violations)
+    assert first.plan.equals(second.plan)
+
+
+@pytest.mark.parametrize("method", ["auto", "de", "ide", "ils", "alns", "de-kv", "de-i", "ga", "pso"])
+def test_the_budget_of_evaluations_counts_local_search(method):
+    result = solver.solve(sample("routing"), method=method, evaluations=3000, threads=2)
+    assert (result.evaluations, result.stop_reason) == (3000, "evaluations")
+
+
+@pytest.mark.parametrize("method", ["auto", "ide", "ils", "alns", "de-kv", "ga"])
+def test_stop_ends_a_search_that_would_run_for_days(planner, method):
+    stop = threading.Event()
+    solving = Solving(sample(planner, 1), solver.Settings(method=method, time=500_000, threads=1), stop=stop)
+    threading.Timer(0.05, stop.set).start()
+    result = solving.finish()
+    assert result.stop_reason in ("stopped", "proven")
+    assert result.objective == pytest.approx(result.history[-1].objective, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("limits", "reason"),
+    [
+        ({"time": 0.05}, "time"),
+        ({"time": 100, "generations": 2}, "generations"),
+        ({"generations": 10**6, "idle": 3}, "idle"),
+        ({"generations": 10**6, "converge_top": 10, "converge_within": 20}, "converged"),
+    ],
+)
+def test_stop_rules(limits, reason):
+    assert solver.solve(sample("routing"), method="de", threads=1, **limits).stop_reason == reason
+
+
+def test_limits_replace_those_of_the_preset():
+    def limits(**given):
+        settings = filled_settings(sample("routing"), solver.Settings(**given))
+        return settings.time, settings.generations
+
+    assert limits(method="de") == (10, 200)
+    assert limits(method="de", time=3) == (3, None)
+    assert limits(method="de", generations=7) == (None, 7)
+    assert limits() == (10, None)
+
+
+def test_presets_carry_their_papers_settings():
+    def preset(method, *names):
+        return tuple(
+            getattr(filled_settings(sample("routing"), solver.Settings(method=method)), name) for name in names
+        )
+
+    assert preset("ide", "population", "f", "cr") == (30, 0.8, 0.6)
+    assert preset("de-kv", "population", "f", "cr", "k", "generations") == (50, 2, 0.8, 5, 500)
+    assert preset("de-ir", "mutation", "local_search", "generations") == ("random-best/1", "insert", 10_000)
+    assert preset("nsde4", "mutation", "second_mutation") == ("rand-to-best-and-current/2", "best/3")
+
+
+SHARED = [{"seed": 2}, {"population": 7}, {"cr": 0.1}]
+VARIETY = [{"restart_after": 2}, {"groups": 2}, {"local_search": "swap"}]
+DE = [{"f": 0.2}, {"mutation": "best/2"}]
+MOVES = list(planners.planner("routing").moves)
+CONTROLS = [
+    *(
+        ("auto", {}, c)
+        for c in [*SHARED, *DE, {"crossover": "binomial"}, {"hold": True}, {"effort": 0.05}, {"evolution": 0}]
+    ),
+    *(("auto", {}, {"moves": [m for m in MOVES if m != move]}) for move in MOVES if move != "recombine"),
+    *(("de", {}, c) for c in [*SHARED, *VARIETY, *DE, {"crossover": "exponential"}, {"second_mutation": "best/1"}]),
+    *(("de", {}, c) for c in [{"replacement": "next-generation"}, {"switch_after": 2}]),
+    *(("de-kv", {}, c) for c in [{"k": 3}, {"tries": 3}, {"search_on": "best"}, {"search_on": "survivors"}]),
+    *(("de", {"local_search": "alns"}, c) for c in [{"patience": 3}, {"b": 0.01}]),
+    *(("ga", {}, c) for c in [*SHARED, *VARIETY, {"selection": "roulette"}, {"mutation_rate": 0.2}]),
+    *(("pso", {}, c) for c in [*VARIETY, {"inertia": 0.2}, {"cognitive": 0.3}, {"social": 0.3}]),
+    *((method, {"groups": 2}, {"mixed_groups": True}) for method in ("de", "ga", "pso")),
+]
+
+
+@pytest.mark.parametrize(("method", "base", "control"), CONTROLS, ids=str)
+def test_each_control_changes_the_run(method, base, control):
+    usual = {"method": method, "generations": 40, "population": 10, "threads": 1, "effort": 0.1} | base
+    first, second = (solver.solve(sample("routing"), **settings) for settings in (usual, usual | control))
+    assert fingerprint(first) != fingerprint(second)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"cr": 2}, "from 0 to 1"),
+        ({"method": "x"}, "nsde4"),
+        ({"tme": 1}, "time"),
+        ({"moves": "hop"}, "strings"),
+        ({"time": float("nan")}, "a number"),
+    ],
+)
+def test_bad_settings_are_refused(settings, words):
+    with pytest.raises(solver.InputError, match=words):
+        solver.solve(sample("routing"), **settings)
+
+
+def test_an_error_in_a_search_leaves_its_best_plan(monkeypatch):
+    problem, count = sample("routing"), Run.count
+    solved("routing")
+
+    def failing(run, *arguments):
+        count(run, *arguments)
+        if run.generations >= 3:
+            raise MemoryError("out of luck")
+
+    monkeypatch.setattr(Run, "count", failing)
+    result = solver.solve(problem, time=100, threads=2)
+    assert (result.stop_reason, result.violations) == ("error", [])
+    assert "out of luck" in result.notes[0]
+    assert result.objective < result.baseline.objective
+
+
+def test_the_progress_callback_can_stop_the_search():
+    result = solver.solve(sample("routing"), time=1000, on_progress=lambda progress: progress.objective is not None)
+    assert result.stop_reason == "stopped"

@@ -1,0 +1,106 @@
+"""Cases and files that many tests use."""
+
+import contextlib
+import copy
+import csv
+import functools
+import io
+import json
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import solver
+from solver import planners
+from solver.cli import main
+from solver.problem import Problem
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+HOSTILE = [
+    "=1+1",
+    "<script>alert(1)</script>",
+    "{{7*7}}",
+    "${alert(2)}",
+    "**a** :red[b]",
+    "![x](http://example.invalid/x.png)",
+    "`tick` \\ \"q\" 'r'",
+    "<img src=x onerror=alert(3)>",
+    "ร้านสมชาย",
+]
+
+
+def sample_path(planner, which=0):
+    return ROOT / "sample_data" / f"{planner}-{planners.planner(planner).samples[which].size}.xlsx"
+
+
+@functools.cache
+def sample(planner, which=0):
+    return solver.load(sample_path(planner, which))
+
+
+@functools.cache
+def solved(planner):
+    return solver.solve(sample(planner), generations=8, threads=1)
+
+
+def example(planner="routing"):
+    return copy.deepcopy(planners.planner(planner).example)
+
+
+def problem_of(sheets):
+    return Problem.of_rows(sheets, "case")
+
+
+def with_hostile_names(planner):
+    """The small sample, in which the first names of every sheet, the title and the currency are awkward."""
+    problem = sample(planner)
+    sheets, schema = problem.rows(), problem.spec.schema
+    for declared in (sheet for sheet in schema.sheets if not sheet.columns[0].refers_to and sheet.required):
+        names = list(dict.fromkeys(row[0] for row in sheets[declared.name][1:]))
+        renamed = dict(zip(names, HOSTILE if declared.name == schema.lead else HOSTILE[::-1][1:], strict=False))
+        for sheet in schema.all_sheets:
+            for position, column in enumerate(sheet.columns):
+                if column.refers_to == declared.name or (sheet is declared and position == 0):
+                    for row in sheets[sheet.name][1:]:
+                        row[position] = renamed.get(row[position], row[position])
+    labels = {"title": " ".join(HOSTILE), "currency": "<b>฿</b>"}
+    sheets["Settings"] = [[name, labels.get(name, value)] for name, value in sheets["Settings"]]
+    return Problem.of_rows(sheets, "awkward")
+
+
+def write_xlsx(path, sheets, change=None):
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(workbook)
+    workbook.save(path)
+    return path
+
+
+def write_csvs(folder, sheets, encoding="utf-8", delimiter=","):
+    folder.mkdir(exist_ok=True)
+    for name, rows in sheets.items():
+        with (folder / f"{name}.csv").open("w", encoding=encoding, newline="") as stream:
+            csv.writer(stream, delimiter=delimiter).writerows(rows)
+    return folder
+
+
+def refusal(source, **options):
+    with pytest.raises(solver.InputError) as caught:
+        problem_of(source) if isinstance(source, dict) else solver.load(source, **options)
+    return str(caught.value)
+
+
+def command(*arguments):
+    """Run `evoplan` in this process: its status, standard output (parsed, under --json) and standard error."""
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        status = main([str(argument) for argument in arguments])
+    text = out.getvalue()
+    return status, json.loads(text) if "--json" in arguments and text else text, err.getvalue()
