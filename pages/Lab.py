@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import frame, lab
+from pages.parts import frame, lab, progress
 from solver.lab.experiment import Experiment
 
 frame.begin("Lab", "For analysts and students: which search method, at which settings, does best on your data?")
@@ -17,6 +17,7 @@ if started := lab.form(busy=running):
 if experiment:
     st.session_state.experiment = st.query_params["run"] = experiment.id
     if running:
+        progress.heading("Progress", experiment)
         lab.live(experiment.id)
     else:
         lab.results(experiment)

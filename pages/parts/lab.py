@@ -116,9 +116,7 @@ def live(experiment_id: str) -> None:
         if place
         else f"{len(experiment.outcomes):,} of {len(experiment.design.runs):,} runs finished."
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(experiment.fraction, text)
-        st.button("Stop", on_click=experiment.stop.set, width=140)
+    st.progress(experiment.fraction, text)
 
 
 @st.cache_resource(max_entries=4, ttl=600, show_spinner=False)

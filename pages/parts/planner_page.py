@@ -25,8 +25,7 @@ def show(planner: str) -> None:
         return
     with st.container(key="outcome"):
         if searching:
-            st.subheader("3. Progress", anchor=False)
-            progress.live(job.id)
+            progress.show(job)
         elif job.result is None:
             widgets.faults("There is no plan.", job.failure.splitlines())
         else:

@@ -11,20 +11,31 @@ from solver.report import charts
 from solver.report.view import Bars, Series
 from solver.runs import warmup
 from solver.runs.desk import SavedJob
+from solver.runs.job import Background
 from solver.search.run import Sample, gap
 from solver.words import count, label, percent, rounded
 
 
-@st.fragment(run_every=0.4)
-def live(run_id: str) -> None:
+def show(job: SavedJob) -> None:
+    heading("3. Progress", job)
+    _live(job.id)
+
+
+def heading(title: str, work: Background) -> None:
+    """Stop stands outside the part that redraws itself, where a click could be lost."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(title, anchor=False)
+        st.button("Stop", on_click=work.stop.set, width=140)
+
+
+@st.fragment(run_every=0.5)
+def _live(run_id: str) -> None:
     job = desk().find(run_id, SavedJob)
     if job is None or job.result or job.done.is_set():
         st.rerun()
     solving = job.solving
     history = list(solving.run.history) if solving else []
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(job.progress().fraction, widgets.plain(_standing(job, history[-1]) if history else _waiting(job)))
-        st.button("Stop", on_click=job.stop.set, width=140)
+    st.progress(job.progress().fraction, widgets.plain(_standing(job, history[-1]) if history else _waiting(job)))
     if solving and history:
         missing, baseline = solving.run.model.split(solving.baseline.cost)
         search_charts(job.problem, history, dict(solving.run.wins), None if missing else baseline)

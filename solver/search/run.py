@@ -12,7 +12,7 @@ from solver.search.model import Candidate, Model
 from solver.search.settings import Settings
 
 PROVEN_GAP = 1e-6
-MOST_SAMPLES = 1200
+MOST_SAMPLES = 400
 T = TypeVar("T")
 
 

@@ -101,7 +101,6 @@ class Visitor:
         self.page.keyboard.press("ControlOrMeta+a")
         self.page.keyboard.type(option)
         self.page.get_by_role("option").filter(has_text=option).first.click()
-        self.page.keyboard.press("Escape")
         self.settle()
 
     def upload(self, *paths, box=0):

@@ -73,9 +73,9 @@ def test_a_run_survives_the_server_being_killed(visit, tmp_path):
             time.sleep(0.1 * (not store.entries()))
     with server:
         tab = visit(server, "History")
-        expect(tab.page.get_by_role("gridcell", name="Cut off; its best plan was kept")).to_be_attached()
         tab.press("Open")
         tab.sees("Serve 30 of 30")
+        tab.sees("it was cut off")
 
 
 def test_the_lab_compares_sweeps_and_hands_over_its_best(server, visit, tmp_path):

@@ -16,7 +16,7 @@ def test_routes_from_a_cold_deep_link_to_a_checked_download(visit, tmp_path):
         tab = visit(server, "Routes")
         tab.upload(sample_path("routing", 1))
         tab.sees("170 customers with")
-        tab.start(3000)
+        tab.start(300)
         line = tab.page.locator(".js-plotly-plot .js-line").first
         first_shape = line.get_attribute("d", timeout=COMPILING)
         expect(line).not_to_have_attribute("d", first_shape)
@@ -40,7 +40,7 @@ def test_routes_from_a_cold_deep_link_to_a_checked_download(visit, tmp_path):
         expect(tab.map.locator(".plan-stop")).to_have_count(170)
         routes = int(re.search(r"on (\d+) routes", tab.text("Serve 170 of 170").inner_text())[1])
         expect(tab.map.get_by_role("checkbox", name="Route ")).to_have_count(routes)
-        tab.map.get_by_role("checkbox", name="Route 1 ").click()
+        tab.map.get_by_role("checkbox", name="Route 1 ·").click()
         expect(tab.map.locator(".plan-stop")).not_to_have_count(170)
         expect(tab.map.locator(".plan-town").first).to_be_attached()
         status, answer, _ = command(
@@ -89,7 +89,7 @@ def test_two_visitors_solve_their_own_data_at_once(server, visit, tmp_path):
     first, second = visit(server, "Routes"), visit(server, "Routes")
     second.upload(write_xlsx(tmp_path / "mine.xlsx", example()))
     for tab in (first, second):
-        tab.start(3000)
+        tab.start(300)
     for tab in (first, second):
         tab.sees(re.compile("Best cost so far|number 1 in line"), COMPILING)
     for tab, served in ((first, "Serve 30 of 30"), (second, "Serve 5 of 5")):
