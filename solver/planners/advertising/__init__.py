@@ -1,0 +1,35 @@
+"""Which advertising method promotes which product."""
+
+import pandas as pd
+
+from solver.planners.advertising import checker, generator, reasons, sheets, view
+from solver.planners.assignment import AUTO, moves
+from solver.planners.spec import Planner, Sample, Sweep, imported_later
+from solver.search.presets import ADVERTISING_PAPER
+
+
+def pins(plan: pd.DataFrame) -> pd.DataFrame:
+    return plan[["product"]].assign(fixed_method=plan.method.replace("", sheets.NONE))
+
+
+PLANNER = Planner(
+    sheets.SCHEMA,
+    page="Advertising",
+    title="Advertising plan",
+    purpose="For marketing managers: which method promotes which product, for the most profit within the budget.",
+    objective="profit",
+    baseline="giving each product in turn its best method that still fits",
+    model=imported_later("solver.planners.advertising.model:AdvertisingModel"),
+    score=checker.score,
+    overview=view.overview,
+    view=view.view,
+    example=generator.EXAMPLE,
+    generate=generator.generate,
+    samples=(Sample("20 products", 20), Sample("204 products", 204)),
+    moves=moves("product", "method"),
+    presets={"de": ADVERTISING_PAPER, "auto": AUTO},
+    pins=pins,
+    review=reasons.review,
+    warnings=reasons.warnings,
+    sweep=Sweep("budget", "What another budget would bring"),
+)

@@ -1,0 +1,61 @@
+"""Scores an advertising plan from the tables alone. It shares no code with the kernels."""
+
+import pandas as pd
+
+from solver.planners.advertising import terms
+from solver.planners.advertising.reasons import why_unplanned
+from solver.planners.spec import TOLERANCE, Score, Unplanned
+from solver.words import amount
+from solver.workbook.book import Book
+
+
+def score(book: Book, plan: pd.DataFrame) -> Score:
+    broken = [
+        f"{name} is in the plan more than once." for name in plan["product"][plan["product"].duplicated()].unique()
+    ]
+    products = _products(book, plan[plan.method.isin(book["Methods"].method)].drop_duplicates("product"))
+    methods = _methods(book, products)
+    broken += _choice_faults(products) + _limit_faults(book, methods)
+    left_out = products.index[products.required & (products.method == "")]
+    unplanned = list(map(Unplanned, left_out, why_unplanned(book, left_out, methods)))
+    return Score(float(products.profit.sum()), broken, unplanned, {"products": products, "methods": methods})
+
+
+def _products(book: Book, chosen: pd.DataFrame) -> pd.DataFrame:
+    """Every product with its method. A method that is not among its options costs and adds nothing."""
+    options = terms.valued(book, book["Options"].merge(chosen[["product", "method"]])).set_index("product")
+    products = terms.products(book)
+    figures = options[["cost", "time", "effect", "added_volume", "added"]].reindex(products.index).fillna(0.0)
+    products = products.join(figures).assign(
+        method=chosen.set_index("product").method.reindex(products.index).fillna(""),
+        group=options.group.reindex(products.index, fill_value=terms.NO_GROUP),
+    )
+    volume = products.base_volume + products.added_volume
+    return products.assign(volume=volume, profit=products.margin * volume - products.cost)
+
+
+def _methods(book: Book, products: pd.DataFrame) -> pd.DataFrame:
+    limits = terms.time_limits(book)
+    sums = products.assign(products=1).groupby("method")[["products", "time", "cost", "added"]].sum()
+    return sums.reindex(limits.index, fill_value=0).assign(available=limits)
+
+
+def _choice_faults(products: pd.DataFrame) -> list[str]:
+    advertised = products[products.method != ""]
+    unlisted = advertised[advertised.group == terms.NO_GROUP]
+    unpinned = advertised[advertised.barred | ((advertised.pin != "") & (advertised.pin != advertised.method))]
+    return [
+        *(f"{row.Index} gets {row.method}, which is not among its options." for row in unlisted.itertuples()),
+        *(f"{row.Index} is pinned to {row.fixed_method}, but gets {row.method}." for row in unpinned.itertuples()),
+    ]
+
+
+def _limit_faults(book: Book, methods: pd.DataFrame) -> list[str]:
+    faults = [
+        f"{row.Index} takes {amount(row.time)} minutes, but has {amount(row.available)}."
+        for row in methods[methods.time > methods.available + TOLERANCE].itertuples()
+    ]
+    spent, budget, currency = methods.cost.sum(), terms.budget(book), book.settings["currency"]
+    if spent > budget + TOLERANCE:
+        faults.append(f"The plan spends {amount(spent, currency)}, but the budget is {amount(budget, currency)}.")
+    return faults

@@ -1,0 +1,102 @@
+"""The sheets of an advertising workbook."""
+
+from dataclasses import replace
+
+from solver.workbook.schema import COMMON_SETTINGS, Column, Kind, Schema, Sheet, name_column, reference
+
+NONE = "none"  # As a product's fixed_method: do not advertise it.
+_PRODUCT = "item, sku, brand, สินค้า, ชื่อสินค้า, ผลิตภัณฑ์, รหัสสินค้า"
+_METHOD = "channel, medium, media, advertising method, วิธี, วิธีโฆษณา, สื่อ, สื่อโฆษณา, ช่องทาง"
+PRODUCT = reference("product", "Products", "The product.", _PRODUCT)
+METHOD = reference("method", "Methods", "The advertising method.", _METHOD)
+
+METHODS = Sheet(
+    "Methods",
+    "The ways to advertise.",
+    (
+        name_column("method", "Its name.", _METHOD),
+        Column(
+            "time_available",
+            "Minutes there are for making its advertisements; empty for no limit.",
+            also="available time, time limit, max time, capacity, available, time, minutes, เวลาที่มี, เวลา",
+            unit="time",
+            may_be_empty=True,
+        ),
+    ),
+    key=("method",),
+    also="channels, media, advertising methods, วิธีโฆษณา, สื่อ, สื่อโฆษณา, ช่องทาง",
+    most_rows=500,
+)
+PRODUCTS = Sheet(
+    "Products",
+    "One row for each product.",
+    (
+        name_column("product", "Its name.", _PRODUCT),
+        Column("price", "What one unit sells for.", also="unit price, selling price, sale price, ราคา, ราคาขาย"),
+        Column("unit_cost", "What one unit costs to make.", also="cost, cost per unit, cogs, ต้นทุน, ต้นทุนต่อหน่วย"),
+        Column(
+            "base_volume",
+            "Units sold with no advertising.",
+            also="volume, base sales, sales, units, qty, quantity, ยอดขาย, ปริมาณขาย, จำนวน",
+        ),
+        replace(
+            reference("fixed_method", "Methods", "The method that it must get, or none.", "required method, สื่อที่กำหนด"),
+            choices=(NONE,),
+        ).optional(),
+    ),
+    key=("product",),
+    also="items, skus, สินค้า, ผลิตภัณฑ์",
+    most_rows=10_000,
+)
+OPTIONS = Sheet(
+    "Options",
+    "One row for each method that a product may get.",
+    (
+        PRODUCT,
+        METHOD,
+        Column("cost", "What the advertisement costs.", also="advertising cost, spend, ค่าโฆษณา, ค่าใช้จ่าย, ต้นทุน"),
+        Column("time", "Minutes that it takes to make.", also="minutes, production time, duration, เวลา", unit="time"),
+        Column(
+            "effect",
+            "How strongly the product responds: 1 gives the scenarios' uplift, 2 twice that.",
+            also="effectiveness, response, stimulation, ผล, ประสิทธิผล, ผลกระทบ",
+        ),
+    ),
+    key=("product", "method"),
+    also="pairs, advertisements, ทางเลือก, ตัวเลือก",
+    grids=("cost", "time", "effect"),
+)
+SCENARIOS = Sheet(
+    "Scenarios",
+    "How sales may respond. Rows with the same method and product form a group whose probabilities sum to 1.",
+    (
+        name_column("scenario", "Its name, such as low or high.", "case, outcome, สถานการณ์"),
+        Column(
+            "probability", "How likely it is.", Kind.SHARE, also="prob, chance, likelihood, ความน่าจะเป็น, โอกาส", most=1
+        ),
+        Column(
+            "uplift",
+            "By how much sales rise in it.",
+            Kind.SHARE,
+            also="lift, increase, sales increase, growth, ยอดขายที่เพิ่ม, อัตราเพิ่ม",
+            least=-1e6,
+            most=1e6,
+        ),
+        replace(METHOD, help="The method that it is for; empty for all.").optional(),
+        replace(PRODUCT, help="The product that it is for; empty for all.").optional(),
+    ),
+    key=("scenario", "method", "product"),
+    also="outcomes, สถานการณ์",
+)
+PLAN = Sheet(
+    "Plan",
+    "One row for each product.",
+    (PRODUCT, replace(METHOD, help="Its method; empty if it is not advertised.", may_be_empty=True, choices=(NONE,))),
+    key=(),
+)
+SETTINGS = (
+    Column("budget", "The most to spend on all advertising; empty for no limit.", also="งบประมาณ, งบ").optional(),
+    Column("advertise_all", "Whether every product must get a method.", Kind.YES_NO).optional(False),
+)
+
+SCHEMA = Schema("advertising", "Products", (METHODS, PRODUCTS, OPTIONS, SCENARIOS), (*COMMON_SETTINGS, *SETTINGS), PLAN)

@@ -1,0 +1,182 @@
+"""How advertising data and plans are shown."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from solver.planners.advertising import terms
+from solver.planners.advertising.reasons import why_not_advertised
+from solver.report import view as show
+from solver.search.run import gap
+from solver.words import count, label, listing, percent, rounded
+from solver.workbook.book import Book
+
+if TYPE_CHECKING:
+    from solver.result import Result
+
+
+def overview(book: Book) -> show.Overview:
+    budget = terms.budget(book)
+    money = f"a budget of {rounded(budget, book.settings['currency'])}" if budget < math.inf else "no budget limit"
+    return show.Overview(
+        f"{count(len(book['Products']), 'product')}, {count(len(book['Methods']), 'method')}, "
+        f"{count(len(book['Options']), 'option')} between them, and {money}."
+    )
+
+
+def view(result: Result) -> show.View:
+    book, products, methods = result.problem.book, result.score.tables["products"], result.score.tables["methods"]
+    currency, budget = book.settings["currency"], terms.budget(book)
+    methods = methods.assign(colour=list(show.colours(methods.index.tolist()).values()))
+    spent, added, outcomes = methods.cost.sum(), products.added.sum(), _outcomes(book, products)
+    of_budget = f"{percent(spent / budget)} of the budget" if 0 < budget < math.inf else ""
+    return show.View(
+        decision=(
+            f"Advertise {methods.products.sum():,} of {count(len(products), 'product')} "
+            f"with {count(int((methods.products > 0).sum()), 'method')}, for {rounded(spent, currency)}."
+        ),
+        figures=[
+            show.Figure("Added by advertising", rounded(added, currency), _added_gap(result, added)),
+            show.Figure("Spent", rounded(spent, currency), of_budget),
+        ],
+        plan=_product_table(result, methods),
+        tables=[_method_table(result, methods), _budget_table(book, spent), _outcome_table(book, outcomes)],
+        charts=_charts(book, methods, outcomes),
+        assumptions=[
+            "Profit is an expectation: each scenario's uplift is weighted by its probability.",
+            "A product gets at most one method, and advertising it does not change the sales of others.",
+        ],
+        remarks=[_binding(book, products, methods), *_budget_worth(result)],
+    )
+
+
+def _added_gap(result: Result, added: float) -> str:
+    """Most profit needs no advertising, so the gap on the whole flatters the plan."""
+    if result.bound is None or result.score.broken:
+        return "over no advertising"
+    share = gap(added, added + result.bound - result.objective)
+    if share < 1e-6:
+        return "the most that can be added"
+    return f"within {percent(share)} of the most that can be added" if share < 1 else "over no advertising"
+
+
+def _binding(book: Book, products: pd.DataFrame, methods: pd.DataFrame) -> str:
+    """A limit binds if it stands in the way of a change that would add profit."""
+    options = terms.valued(book, book["Options"]).query("allowed")
+    now = products.reindex(options["product"]).set_axis(options.index)
+    better = options.added > now.added + 1e-6
+    time_left = (methods.available - methods.time).reindex(options.method).to_numpy()
+    full = methods.index[methods.index.isin(options.method[better & (options.time > time_left + 1e-6)])]
+    poor = (better & (options.cost - now.cost > terms.budget(book) - methods.cost.sum() + 1e-6)).any()
+    limits = [*["the budget"] * int(poor), *[f"the time of {listing(full)}"] * bool(len(full))]
+    return f"More profit is held back by {' and by '.join(limits)}." if limits else "No limit holds profit back."
+
+
+def _budget_worth(result: Result) -> list[str]:
+    price, currency = result.findings.get("prices", {}).get("budget", 0), result.problem.book.settings["currency"]
+    if price < 0.005 or result.unplanned:
+        return []
+    return [
+        f"As an estimate, {rounded(1000, currency)} more budget would add {rounded(round(1000 * price, -1), currency)} of profit."
+    ]
+
+
+def _outcomes(book: Book, products: pd.DataFrame) -> pd.Series:
+    """Profit with no advertising, as expected, and in each scenario; or at worst and best where their names differ."""
+    cases, advertised = terms.scenarios(book), products[products.group != terms.NO_GROUP]
+    base = float((products.margin * products.base_volume).sum())
+    stakes = advertised.assign(stake=advertised.margin * advertised.base_volume * advertised.effect)
+    gains = stakes[["group", "stake"]].reset_index().merge(cases[["group", "scenario", "uplift"]])
+    gains = gains.assign(gain=gains.stake * gains.uplift)
+    names = cases.scenario.unique()
+    if len(cases) == len(names) * cases.group.nunique():
+        totals = gains.groupby("scenario").gain.sum().reindex(names, fill_value=0).add_prefix("Scenario: ")
+    else:
+        extremes = gains.groupby("product").gain
+        totals = pd.Series(
+            {"Every option at its worst": extremes.min().sum(), "Every option at its best": extremes.max().sum()}
+        )
+    known = pd.Series({"No advertising": base, "Expected": products.profit.sum()})
+    return pd.concat([known, base + totals - products.cost.sum()]).astype(float)
+
+
+def _product_table(result: Result, methods: pd.DataFrame) -> show.Table:
+    book, products = result.problem.book, result.score.tables["products"]
+    currency, reasons = book.settings["currency"], why_not_advertised(book, products, methods) | dict(result.unplanned)
+    columns = {
+        "Product": products.index,
+        "Method": products.method,
+        label("cost", currency): products.cost,
+        "Time (min)": products.time,
+        "Base volume": products.base_volume,
+        "Expected volume": products.volume,
+        label("added profit", currency): products.added,
+        label("profit", currency): products.profit,
+        **({"Why not advertised": [reasons.get(name, "") for name in products.index]} if reasons else {}),
+    }
+    shades = methods.colour.reindex(products.method).fillna(show.GREY).tolist()
+    return show.Table("Products", pd.DataFrame(columns).reset_index(drop=True), row_colours=shades)
+
+
+def _time_used(methods: pd.DataFrame) -> pd.Series:
+    return 100 * methods.time / methods.available.replace([0, math.inf], np.nan)
+
+
+def _method_table(result: Result, methods: pd.DataFrame) -> show.Table:
+    currency, prices = result.problem.book.settings["currency"], result.findings.get("prices", {}).get("methods")
+    columns = {
+        "Method": methods.index,
+        "Products": methods.products,
+        "Time used (min)": methods.time,
+        "Time available (min)": methods.available.replace(math.inf, np.nan),
+        "Time used (%)": _time_used(methods),
+        label("cost", currency): methods.cost,
+        label("added profit", currency): methods.added,
+        **({label("estimated worth of a minute more", currency): prices} if prices and not result.unplanned else {}),
+    }
+    return show.Table("Methods", pd.DataFrame(columns).reset_index(drop=True), row_colours=methods.colour.tolist())
+
+
+def _budget_table(book: Book, spent: float) -> show.Table:
+    budget = terms.budget(book)
+    rows = {"Budget": budget, "Spent": spent, "Left": budget - spent} if budget < math.inf else {"Spent": spent}
+    frame = pd.DataFrame({"Money": list(rows), label("amount", book.settings["currency"]): list(rows.values())})
+    return show.Table("Budget", frame)
+
+
+def _outcome_table(book: Book, outcomes: pd.Series) -> show.Table:
+    currency = book.settings["currency"]
+    columns = {
+        "Outcome": outcomes.index,
+        label("profit", currency): outcomes.to_numpy(),
+        label("against no advertising", currency): outcomes.to_numpy() - outcomes.iloc[0],
+    }
+    return show.Table("Scenarios", pd.DataFrame(columns))
+
+
+def _charts(book: Book, methods: pd.DataFrame, outcomes: pd.Series) -> list[show.Chart]:
+    money = label("added profit", book.settings["currency"])
+    used = methods[methods.products > 0].sort_values("added", ascending=False)
+    limited = methods.assign(share=_time_used(methods)).dropna(subset="share")
+    gains = outcomes.iloc[1:] - outcomes.iloc[0]
+    shades = [show.PALETTE[0], *(show.GAIN if gain >= 0 else show.LOSS for gain in gains.iloc[1:])]
+    charts = [
+        ("What each method adds", used.added, used.colour.tolist(), money, True),
+        (
+            "How much of each method's time is used",
+            limited.share,
+            limited.colour.tolist(),
+            "Share of its time (%)",
+            True,
+        ),
+        ("Profit against no advertising", gains, shades, money, False),
+    ]
+    return [
+        show.Bars(title, values.index.tolist(), [show.Series(axis, values.tolist(), colours)], axis, horizontal)
+        for title, values, colours, axis, horizontal in charts
+        if len(values)
+    ]

@@ -1,0 +1,89 @@
+"""Simulated annealing over the moves, with a charge for overloading each limit that adapts as it goes."""
+
+import math
+from dataclasses import dataclass
+
+from solver.bundle import Bundle
+from solver.compiled import Array, allowance, below, inlined, kernel, uniform
+from solver.planners.assignment.moves import NOBODY, Tree, eject_chain, other_bin, swap, two_for_one
+from solver.planners.assignment.seating import Seating, conclude, shift
+
+MOVES = ("shift", "swap", "chain", "pair")
+SHIFT, SWAP, CHAIN, PAIR = range(4)
+ANYWHERE_ODDS = 0.2  # That a shift or swap looks beyond an item's best choices.
+RELIEF_PASSES = 12
+
+
+@dataclass(frozen=True)
+class Schedule(Bundle):
+    rounds: int
+    heat: float
+    overload_share: float  # The part of the time for which a limit should be overloaded.
+    step: float  # By how much a charge changes at once.
+    thresholds: Array  # The moves' cumulative odds.
+    movable: Array  # The items to work on.
+    usual_charges: Array  # For each limit, on top of its price.
+
+
+@inlined
+def _adapt_charges(seating: Seating, schedule: Schedule) -> None:
+    for limit in range(len(seating.uses)):
+        use, usual = seating.uses[limit], schedule.usual_charges[limit]
+        price = max(use.price, 0.0)
+        extra = (use.charge - price) * (1 + schedule.step * (int(use.room < 0) - schedule.overload_share))
+        use.charge = price + min(max(extra, 0.02 * usual), 1e4 * usual)
+
+
+@kernel
+def try_move(seating: Seating, tree: Tree, move: int, item: int, allowed: float, rng: Array) -> float:
+    if move == CHAIN:
+        return eject_chain(seating, tree, item, allowed, 0.0, item)
+    to = other_bin(seating, tree, item, move != PAIR and uniform(rng) < ANYWHERE_ODDS, rng)
+    if to == NOBODY:
+        return math.inf
+    if move == PAIR:
+        return two_for_one(seating, tree, item, to, allowed, rng)
+    return swap(seating, item, to, rng) if move == SWAP else shift(seating, item, to)
+
+
+@kernel
+def anneal(seating: Seating, tree: Tree, schedule: Schedule, rng: Array, best: Array, wins: Array) -> bool:
+    """Leaves in `best` the best plan passed that overloads nothing. False if there was none."""
+    state, least, saved = seating.state[0], math.inf, -len(best)
+    interval = max(100, len(seating.uses))
+    for turn in range(schedule.rounds + 1):
+        cost = state.cost + state.missing * seating.instance.penalty
+        # Copying a large plan at every gain would take longer than the search.
+        if not state.overloaded and cost < least and (turn - saved >= len(best) // 500 or turn == schedule.rounds):
+            least, saved = cost, turn
+            for item in range(len(best)):
+                best[item] = seating.seats[item].bin
+        if turn == schedule.rounds:
+            break
+        if turn % interval == 0:
+            _adapt_charges(seating, schedule)
+        move, mark, allowed = 0, uniform(rng), allowance(rng, schedule.heat)
+        while mark >= schedule.thresholds[move]:
+            move += 1
+        change = try_move(seating, tree, move, schedule.movable[below(rng, len(schedule.movable))], allowed, rng)
+        keep = change < allowed and not (state.toll and state.overloaded)
+        conclude(seating, keep)
+        wins[move] += keep and change < 0
+    return least < math.inf
+
+
+@kernel
+def relieve(seating: Seating, tree: Tree, movable: Array, rng: Array) -> None:
+    """Raise the charges of overloaded limits, pass by pass, until moves out of them pay."""
+    for _ in range(RELIEF_PASSES):
+        for limit in range(len(seating.uses)):
+            use = seating.uses[limit]
+            use.charge += (use.charge - max(use.price, 0.0)) * (1.5 if use.room < 0 else 0.5)
+        for item in movable:
+            if not seating.state[0].overloaded:
+                return
+            origin = seating.seats[item].bin
+            if seating.uses[origin].room < 0:
+                conclude(seating, try_move(seating, tree, CHAIN, item, 0.0, rng) < 0)
+            elif seating.uses[seating.instance.bins[origin].pool].room < 0:
+                conclude(seating, try_move(seating, tree, SHIFT, item, 0.0, rng) < 0)

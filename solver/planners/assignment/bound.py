@@ -1,0 +1,141 @@
+"""A tighter bound for plans that miss nothing: price the items, and let each bin pack its own best knapsack.
+
+It knows that items cannot be split, which matters where a bin holds only a few. It also shows which pairs can be
+in no better plan. The items' prices are improved by the volume algorithm (Barahona and Anbil 2000).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, inlined, kernel, record, table
+from solver.planners.assignment.instance import Instance
+from solver.planners.assignment.knapsack import Knapsack, add_good, pack
+from solver.planners.assignment.prices import priced_limits
+
+PAIR = record(item="i4", bin="i4", pool="i4", cost="f8", weight="f8", draw="f8", reduced="f8")
+NO_PAIR = -1
+
+
+def pairs_of(instance: Instance, options: Array, prices: Array) -> Array:
+    """A shortlist's options in order of bin, and in each by falling value for weight, so that sorting them is quick."""
+    item, slot = np.nonzero(np.isfinite(options["cost"]))
+    listed = options[item, slot]
+    columns = {name: listed[name] for name in ("bin", "pool", "cost", "weight", "draw")}
+    pairs = table(PAIR, len(item), item=item, reduced=listed["priced"] - options["priced"].min(axis=1)[item], **columns)
+    return pairs[np.lexsort((pairs["reduced"] / np.maximum(pairs["weight"], 1e-100), pairs["bin"]))]
+
+
+@dataclass(frozen=True)
+class Packer(Bundle):
+    instance: Instance
+    pairs: Array
+    starts: Array  # Of each bin's pairs.
+    sack: Knapsack
+
+    @classmethod
+    def of(cls, instance: Instance, pairs: Array) -> "Packer":
+        starts = np.searchsorted(pairs["bin"], np.arange(len(instance.bins) + 1))
+        return cls(instance, pairs, starts, Knapsack.of(len(instance.items)))
+
+
+@inlined
+def _value(packer: Packer, multipliers: Array, index: int) -> float:
+    """Multipliers are the items' worth, followed by the limits' prices, of which only the pools' are used."""
+    pair = packer.pairs[index]
+    return multipliers[pair.item] - pair.cost - multipliers[len(packer.instance.items) + pair.pool] * pair.draw
+
+
+@kernel
+def _pack_bin(packer: Packer, multipliers: Array, to: int, without: int, capacity: float, used: Array) -> float:
+    sack, size = packer.sack, 0
+    for index in range(packer.starts[to], packer.starts[to + 1]):
+        value, weight = _value(packer, multipliers, index), packer.pairs[index].weight
+        if value > 0 and index != without and weight <= capacity:
+            add_good(sack, size, index, value, weight if capacity < math.inf else 0.0)
+            size += 1
+    most = pack(sack, size, capacity)
+    for good in range(size):
+        if sack.goods[good].taken:
+            pair = packer.pairs[sack.goods[good].pair]
+            used[pair.item] += 1
+            used[len(packer.instance.items) + pair.pool] += pair.draw
+    return most
+
+
+@kernel
+def _pack_bins(packer: Packer, multipliers: Array, used: Array) -> float:
+    total = 0.0
+    for to in range(len(packer.starts) - 1):
+        total += _pack_bin(packer, multipliers, to, NO_PAIR, packer.instance.limits[to].most, used)
+    return total
+
+
+def evaluate(packer: Packer, multipliers: Array) -> tuple[float, Array]:
+    """The bound over the packer's pairs, and how much of each item and pool the knapsacks use."""
+    used, items = np.zeros(len(multipliers)), len(packer.instance.items)
+    packed, prices = _pack_bins(packer, multipliers, used), multipliers[items:]
+    return float(multipliers[:items].sum() - (prices * priced_limits(packer.instance, prices)).sum() - packed), used
+
+
+class Ascent:
+    """Improves the multipliers, a step at a time."""
+
+    def __init__(self, packer: Packer, multipliers: Array, sizes: Array) -> None:
+        instance, ones = packer.instance, np.ones(len(packer.instance.items))
+        is_pool = np.arange(len(instance.limits)) >= len(instance.bins)
+        self.packer = packer
+        self.least = np.append(ones, np.where(is_pool, instance.limits["least"], 0))
+        self.most = np.append(ones, np.where(is_pool, instance.limits["most"], math.inf))
+        self.units = np.append(ones, 1 / sizes / math.sqrt(len(ones)))
+        self.lowest, self.highest = np.where(self.least > 0, -math.inf, 0), np.where(self.most < math.inf, math.inf, 0)
+        self.multipliers = np.where(np.append(ones > 0, is_pool), multipliers, 0)
+        self.bound, self.mean_used = evaluate(packer, self.multipliers)
+        self.stride, self.idle = 0.1, 0
+
+    def _slope(self, used: Array) -> Array:
+        amounts = np.clip(used, self.least, self.most)
+        amounts = np.where(self.multipliers > 0, self.most, np.where(self.multipliers < 0, self.least, amounts))
+        return (used - amounts) * self.units
+
+    def step(self, target: float) -> None:
+        """`target` is the cost of a known plan."""
+        slope, items = self._slope(self.mean_used), len(self.packer.instance.items)
+        move = self.stride * (target - self.bound) / max((slope**2).sum(), 1e-9) * slope * self.units
+        move[:items] *= -1
+        trial = np.clip(self.multipliers + move, self.lowest, self.highest)
+        bound, used = evaluate(self.packer, trial)
+        latest = self._slope(used)
+        change = latest - slope
+        share = np.clip(-(slope * change).sum() / max((change**2).sum(), 1e-9), 0.01, 0.1)
+        self.mean_used += share * (used - self.mean_used)
+        self.idle += 1
+        if bound > self.bound:
+            self.bound, self.multipliers, self.idle = bound, trial, 0
+            self.stride = min(2.0, self.stride * (1.1 if (slope * latest).sum() > 0 else 1.0))
+        elif self.idle % 10 == 0:
+            self.stride *= 0.66
+
+
+@kernel
+def _losses(
+    packer: Packer, multipliers: Array, to: int, gap: float, used: Array, taking: Array, leaving: Array
+) -> None:
+    capacity = packer.instance.limits[to].most
+    most = _pack_bin(packer, multipliers, to, NO_PAIR, capacity, used)
+    for index in range(packer.starts[to], packer.starts[to + 1]):
+        pair, value = packer.pairs[index], _value(packer, multipliers, index)
+        taking[index] = most - value - _pack_bin(packer, multipliers, to, index, capacity - pair.weight, used)
+        if value > 0 and taking[index] <= gap:
+            leaving[index] = most - _pack_bin(packer, multipliers, to, index, capacity, used)
+
+
+def forced_losses(packer: Packer, multipliers: Array, gap: float) -> Array:
+    """For each pair, how far the bound rises if its bin must take the item and all other bins must leave it."""
+    pairs, used = packer.pairs, np.zeros(len(multipliers))
+    taking, leaving = np.zeros((2, len(pairs)))
+    for to in range(len(packer.instance.bins)):
+        _losses(packer, multipliers, to, gap, used, taking, leaving)
+    return taking + np.bincount(pairs["item"], leaving)[pairs["item"]] - leaving

@@ -1,0 +1,104 @@
+"""The 0-1 knapsack with real weights, by dynamic programming outwards from the greedy solution (Pisinger 1997)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, inlined, kernel, record
+
+GOOD = record(value="f8", weight="f8", ratio="f8", pair="i4", taken="?")
+PACKING = record(weight="f8", value="f8", flips="i8")  # A bit for each good that differs from the greedy solution.
+MOST_FLIPS = 62
+MOST_PACKINGS = 1000
+
+
+@dataclass(frozen=True)
+class Knapsack(Bundle):
+    goods: Array  # By falling ratio of value to weight, all of positive value.
+    packings: Array  # Two lists by rising weight and value: the last, and the one being made.
+    flipped: Array  # The good that each bit stands for.
+    best: Array
+
+    @classmethod
+    def of(cls, goods: int) -> "Knapsack":
+        packings = np.zeros((2, 2 * MOST_PACKINGS), PACKING)
+        return cls(np.zeros(goods, GOOD), packings, np.zeros(MOST_FLIPS, np.int64), np.zeros(1, PACKING))
+
+
+@inlined
+def add_good(sack: Knapsack, size: int, pair: int, value: float, weight: float) -> None:
+    goods, ratio, at = sack.goods, value / max(weight, 1e-100), size
+    while at > 0 and goods[at - 1].ratio < ratio:
+        goods[at] = goods[at - 1]
+        at -= 1
+    good = goods[at]
+    good.value, good.weight, good.ratio, good.pair = value, weight, ratio, pair
+
+
+@inlined
+def _promise(value: float, room: float, gain: float, loss: float) -> float:
+    """The most that a packing can reach, if room fills at the ratio `gain` and is freed at the ratio `loss`."""
+    return value + room * (gain if room >= 0 else loss)
+
+
+@kernel
+def _branch(sack: Knapsack, count: int, bit: int, sign: int, capacity: float, gain: float, loss: float) -> int:
+    """Merge the packings with their copies in which one more good is flipped. Gives how many are worth keeping."""
+    old, new, good, best = (
+        sack.packings[bit % 2],
+        sack.packings[1 - bit % 2],
+        sack.goods[sack.flipped[bit]],
+        sack.best[0],
+    )
+    plain = flipped = kept = 0
+    highest = -math.inf
+    while plain < count or flipped < count:
+        if flipped == count or (plain < count and old[plain].weight <= old[flipped].weight + sign * good.weight):
+            weight, value, flips = old[plain].weight, old[plain].value, old[plain].flips
+            plain += 1
+        else:
+            weight, value = old[flipped].weight + sign * good.weight, old[flipped].value + sign * good.value
+            flips = old[flipped].flips | 1 << bit
+            flipped += 1
+        if value > highest:
+            highest = value
+            if weight <= capacity and value > best.value:
+                best.value, best.flips = value, flips
+            if _promise(value, capacity - weight, gain, loss) > best.value:
+                new[kept].weight, new[kept].value, new[kept].flips = weight, value, flips
+                kept += 1
+    return kept
+
+
+@kernel
+def pack(sack: Knapsack, size: int, capacity: float) -> float:
+    """Mark the goods to take, and give their value. Where the work allowed runs out, the value is an upper bound."""
+    goods, best, weight, value, split = sack.goods, sack.best[0], 0.0, 0.0, 0
+    while split < size and weight + goods[split].weight <= capacity:
+        weight, value, split = weight + goods[split].weight, value + goods[split].value, split + 1
+    for index in range(size):
+        goods[index].taken = index < split
+    if split == size:
+        return value
+    first, ratio = sack.packings[0, 0], goods[split].ratio
+    first.weight, first.value, first.flips, best.value, best.flips = weight, value, 0, value, 0
+    relaxed, gain, loss = value + ratio * (capacity - weight), ratio, ratio
+    count, bits, left, right = 1, 0, split - 1, split
+    while 0 < count <= MOST_PACKINGS and bits < MOST_FLIPS and (left >= 0 or right < size):
+        adding = right < size and (left < 0 or right - split <= split - 1 - left)
+        index = right if adding else left
+        left, right = (left, right + 1) if adding else (left - 1, right)
+        gain, loss = goods[right].ratio if right < size else 0.0, goods[left].ratio if left >= 0 else math.inf
+        if relaxed - abs(goods[index].value - ratio * goods[index].weight) > best.value:
+            sack.flipped[bits] = index
+            count = _branch(sack, count, bits, 1 if adding else -1, capacity, gain, loss)
+            bits += 1
+    for bit in range(bits):
+        goods[sack.flipped[bit]].taken ^= bool(best.flips >> bit & 1)
+    most = best.value
+    for index in range(count):
+        packing = sack.packings[bits % 2, index]
+        most = max(most, _promise(packing.value, capacity - packing.weight, gain, loss))
+    return most

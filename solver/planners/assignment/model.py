@@ -1,0 +1,139 @@
+"""An assignment problem as the search sees it. A planner adds its decoder and its names."""
+
+import contextlib
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.errors import InputError
+from solver.planners.assignment import prices
+from solver.planners.assignment.instance import Instance, Interrupted, shortlist
+from solver.planners.assignment.proof import MOST_PAIRS, Prover
+from solver.planners.assignment.search import AssignmentSearcher, Guide, T
+from solver.planners.assignment.seating import LOOSE
+from solver.search.model import Candidate, Model
+from solver.search.run import Run
+from solver.search.settings import Settings
+
+PRICING_SHARE = 0.4  # Of a run, after which no further round of pricing starts.
+FIRST_TURNS = 20  # Of the quick annealing that gives the bounds a plan to aim at.
+DIVISIBLE_BINS = 25  # A thread needs this many bins for a part to be worth having.
+
+
+class AssignmentModel(Model):
+    sign = -1
+
+    def __init__(self, instance: Instance, offset: float, pinned: Array, key_order: Array) -> None:
+        self.instance, self.penalty = instance, instance.penalty
+        self.items = self.dimensions = len(instance.items)
+        free = np.zeros(len(instance.limits))
+        options = shortlist(instance, free, prices.quota(instance))
+        self.unavoidable = _waive_the_impossible(instance, options)
+        self.offset = offset + self.unavoidable * self.penalty
+        self.absence = 10 * float(prices.stakes(options).max()) + 1
+        self.free = self.prices = prices.at_prices(instance, free, options, self.absence)
+        self.guide = Guide.of(instance, self.free)
+        self.orders = np.lexsort((self.guide.worth, ~pinned)), key_order
+        self.valid = self.searcher(Settings(), 0).valid
+        self.rounds = max(min(10_000, 100 * self.items), self.items)
+        self.settling_rounds = T("SETTLE", 1e5) * self.items
+        self.polish_share = T("POLISH", 0.1) if self.items * len(instance.bins) <= MOST_PAIRS else 0.0
+        self.prover = Prover(self)
+        self._cuts = 0
+
+    def decoded(self, space: Any) -> Array:
+        return space.solution.copy()
+
+    def baseline(self) -> Candidate:
+        return self.valid(np.full(self.items, LOOSE))
+
+    def mended(self, solution: Array) -> Candidate:
+        """A user's solution, in which an item that should not be nowhere is placed if there is room."""
+        absent = (solution == self.instance.nowhere) & self.instance.items["required"]
+        return self.valid(np.where(absent, LOOSE, solution))
+
+    def searcher(self, settings: Settings, lane: int) -> AssignmentSearcher:
+        return AssignmentSearcher(self.instance, self.guide, self.offset, self.orders, settings, lane)
+
+    def prepare(self, run: Run) -> None:
+        self.prover.raise_floor(run, self.free.bound)
+        with contextlib.suppress(Interrupted):
+            self._price(run)
+            self._first_plan(run)
+            self.prover.begin(run)
+
+    def _price(self, run: Run) -> None:
+        for latest in prices.improving(self.instance, self.free, self.absence, run):
+            if latest.bound >= self.prices.bound:
+                self.prices = latest
+                self.prover.raise_floor(run, latest.bound)
+                run.findings["prices"] = self.prices_shown(latest.limits)
+            if run.interrupted():
+                raise Interrupted
+            if run.settings.time and run.seconds > PRICING_SHARE * run.settings.time:
+                break
+        self.guide = Guide.of(self.instance, self.prices)
+
+    def prices_shown(self, limit_prices: Array) -> Any:
+        """What the planner's view is told of the limits' prices, as plain JSON values."""
+        raise NotImplementedError
+
+    def _first_plan(self, run: Run) -> None:
+        """Cool quickly from where each item would go at the prices."""
+        searcher, options = self.searcher(run.settings, 0), self.prices.options
+        solution = options["bin"][np.arange(self.items), options["priced"].argmin(axis=1)]
+        for turn in range(FIRST_TURNS):
+            if run.interrupted():
+                raise Interrupted
+            result = searcher.anneal(solution, self.rounds // 2, 0.4 + 0.6 * turn / FIRST_TURNS)
+            run.offer(result.best)
+            solution = result.current.solution
+
+    def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
+        with contextlib.suppress(Interrupted):
+            self.prover.resume(run)
+        return False
+
+    def exact(self, run: Run) -> None:
+        pairs = self.items * self.instance.nowhere
+        if pairs > MOST_PAIRS:
+            raise InputError(f"This case has {pairs:,} possible pairs, and exact takes {MOST_PAIRS:,}. Use auto.")
+        self.prover.raise_floor(run, self.free.bound)
+        with contextlib.suppress(Interrupted):
+            self.prover.solve_whole(run)
+
+    def divide(self, solution: Array, searchers: list[Any]) -> list[Array] | None:
+        """Cut the map into strips, in another direction each time. Items that are nowhere go with one of them."""
+        bins, lanes, pools = self.instance.bins, len(searchers), self.instance.limits[len(self.instance.bins) :]
+        spots = np.column_stack([bins[axis] for axis in "xyz"])
+        if len(bins) < DIVISIBLE_BINS * lanes or not spots.any() or self.guide.prices[-len(pools) :].any():
+            return None
+        self._cuts += 1
+        direction = np.random.default_rng(self._cuts).normal(size=3)
+        order = np.argsort((spots * direction).sum(axis=1), kind="stable")
+        held = np.bincount(solution, minlength=len(bins))[order].cumsum()
+        self._lane_of = np.empty(len(bins), np.int64)
+        self._lane_of[order] = np.minimum(held * lanes // self.items, lanes - 1)
+        self._owners = self._lane_of[solution]
+        return [np.append(solution, self._lane_of != lane).astype(np.int32) for lane in range(lanes)]
+
+    def join(self, parts: list[Array]) -> Array:
+        return np.array(parts)[self._owners, np.arange(self.items)]
+
+
+def _waive_the_impossible(instance: Instance, options: Array) -> int:
+    """Stop requiring the items and minimums that plainly no plan can have. Gives how many there are."""
+    usable, limits = np.isfinite(options["cost"][:, :-1]), instance.limits
+    stranded = instance.items["required"] & ~usable.any(axis=1)
+    instance.items["required"] &= ~stranded
+    waived = 0
+    for pool in np.flatnonzero((limits["least"] > 0) | (limits["fewest"] > 0)):
+        inside = usable & (options["pool"][:, :-1] == pool)
+        reach = min(np.where(inside, options["draw"][:, :-1], 0).max(axis=1, initial=0).sum(), limits["most"][pool])
+        if not inside.any() or reach < limits["least"][pool]:
+            limits["least"][pool] = limits["fewest"][pool] = 0
+            waived += 1
+    return int(stranded.sum()) + waived

@@ -1,0 +1,122 @@
+"""Prices for the limits, and the Lagrangian bound that any such prices give.
+
+With the limits priced, each item simply takes its cheapest bin. The best prices maximise that bound. They are found
+by L-BFGS on a smoothed bound, in which an item spreads itself over its nearly cheapest bins, with less smoothing each round.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from solver.compiled import Array, kernel
+from solver.planners.assignment.instance import Instance, shortlist
+from solver.search.run import Run
+
+LISTED = 36  # About how many bins an item's shortlist has, over all kinds.
+SMOOTHING = (0.05, 0.01, 2e-3, 5e-4, 1e-4, 2e-5)  # As shares of what a typical item's choice can cost.
+STEPS = 60
+
+
+class Prices(NamedTuple):
+    limits: Array  # For a unit of each limit; below 0 where a pool's minimum binds.
+    options: Array  # The shortlist at these prices.
+    bound: float
+
+
+def quota(instance: Instance) -> int:
+    return max(2, LISTED // (instance.offers.shape[1] - 1))
+
+
+def priced_limits(instance: Instance, prices: Array) -> Array:
+    """The amount of each limit that its price is paid back on."""
+    return np.where(prices > 0, instance.limits["most"], instance.limits["least"])
+
+
+def at_prices(instance: Instance, prices: Array, options: Array, absence: float) -> Prices:
+    """`absence` is what leaving out a required item is taken to cost."""
+    options["priced"][:, -1] = absence * instance.items["required"]
+    bound = options["priced"].min(axis=1).sum() - (prices * priced_limits(instance, prices)).sum()
+    return Prices(prices, options, float(bound))
+
+
+def stakes(options: Array) -> Array:
+    """For each item, the most by which its listed options differ in cost."""
+    return np.ptp(np.where(np.isfinite(options["cost"]), options["cost"], 0), axis=1)
+
+
+def typical(values: Array) -> float:
+    """The mean of those that are positive and finite."""
+    values = values[(values > 0) & np.isfinite(values)]
+    return float(values.mean()) if len(values) else 1.0
+
+
+def usual_sizes(instance: Instance, options: Array) -> Array:
+    """How much of each limit an item uses on average."""
+    rows = np.append(options["bin"], options["pool"])
+    sizes = np.append(options["weight"], options["draw"])
+    total, users = (np.bincount(rows, values, len(instance.limits)) for values in (sizes, sizes > 0))
+    return np.where(users > 0, total / np.maximum(users, 1), typical(sizes))
+
+
+@kernel
+def _smoothed(options: Array, absence: Array, prices: Array, smoothing: float, shares: Array, used: Array) -> float:
+    """The sum of the items' soft minima. `used` gets what they then use of each limit."""
+    total, width = 0.0, options.shape[1]
+    for item in range(len(options)):
+        least = shares[width - 1] = absence[item]
+        for k in range(width - 1):
+            option = options[item, k]
+            shares[k] = option.cost + prices[option.bin] * option.weight + prices[option.pool] * option.draw
+            least = min(least, shares[k])
+        mass = 0.0
+        for k in range(width):
+            shares[k] = math.exp((least - shares[k]) / smoothing) if shares[k] < least + 16 * smoothing else 0.0
+            mass += shares[k]
+        for k in range(width):
+            if shares[k]:
+                option = options[item, k]
+                used[option.bin] += option.weight * shares[k] / mass
+                used[option.pool] += option.draw * shares[k] / mass
+        total += least - smoothing * math.log(mass)
+    return total
+
+
+def _best_on(instance: Instance, options: Array, start: Array, absence: float, smoothing: float, run: Run) -> Array:
+    """The prices that maximise the smoothed bound over these options. A limit has one for each of its two sides."""
+    limits, sizes = instance.limits, usual_sizes(instance, options)
+    upper, lower = np.flatnonzero(np.isfinite(limits["most"])), np.flatnonzero(limits["least"] > 0)
+    rows, amounts = np.append(upper, lower), np.append(limits["most"][upper], limits["least"][lower])
+    if not len(rows):
+        return start
+    crowd = np.clip(amounts / sizes[rows], 1, len(options))
+    units = np.repeat([1, -1], [len(upper), len(lower)]) * smoothing / sizes[rows] / np.sqrt(crowd)
+    absences, shares = absence * instance.items["required"], np.empty(options.shape[1])
+
+    def loss(scaled: Array) -> tuple[float, Array]:
+        if run.interrupted():
+            return 0.0, np.zeros(len(rows))
+        used = np.zeros(len(limits))
+        total = _smoothed(options, absences, np.bincount(rows, scaled * units, len(limits)), smoothing, shares, used)
+        return ((scaled * units * amounts).sum() - total) / smoothing, (amounts - used[rows]) * units / smoothing
+
+    box = Bounds(0, 10 * absence / sizes[rows] / np.abs(units))
+    first = np.clip(start[rows] / units, box.lb, box.ub)
+    stops = {"maxiter": STEPS, "maxfun": 2 * STEPS, "ftol": 1e-13}
+    return np.bincount(
+        rows, minimize(loss, first, jac=True, method="L-BFGS-B", bounds=box, options=stops).x * units, len(limits)
+    )
+
+
+def improving(instance: Instance, free: Prices, absence: float, run: Run) -> Iterator[Prices]:
+    """Ever finer prices, starting from those at which every limit is `free`."""
+    latest, stake = free, typical(stakes(free.options))
+    lists_all = free.options.shape[1] == len(instance.bins)
+    for share in SMOOTHING:
+        # The nearest bins stay listed, or all items would flock to whichever bins were cheap in the last round.
+        options = free.options if lists_all or latest is free else np.hstack([free.options[:, :-1], latest.options])
+        prices = _best_on(instance, options, latest.limits, absence, share * stake, run)
+        latest = at_prices(instance, prices, shortlist(instance, prices, quota(instance), run.interrupted), absence)
+        yield latest

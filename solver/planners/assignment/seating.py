@@ -1,0 +1,184 @@
+"""A plan under local search: where each item sits, what room is left, and the one step that changes both.
+
+A limit may be overloaded at a charge, since tight plans are seldom joined by moves that keep every limit.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, inlined, kernel, record, table
+from solver.planners.assignment.instance import Instance, cost_at, least_km
+
+LOOSE = -1  # In a solution: put this item wherever is best.
+LONGEST_MOVE = 128
+# The items of a bin form a ring. `net` is the cost with the pool's rent, less the item's worth.
+SEAT = record(bin="i4", next="i4", previous="i4", weight="f8", net="f8", cost="f8", draw="f8", worth="f8")
+USE = record(room="f8", charge="f8", price="f8", net="f8", load="f8", count="i4", head="i4")
+STATE = record(cost="f8", toll="f8", pull="f8", missing="i8", overloaded="i8", steps="i8")
+STEP = record(item="i4", origin="i4")
+
+
+@dataclass(frozen=True)
+class Seating(Bundle):
+    """`toll` is paid for any overload at all, and `pull` draws a pool towards a minimum that it misses."""
+
+    instance: Instance
+    seats: Array
+    uses: Array  # Of each limit.
+    state: Array
+    journal: Array  # The steps of the move being tried.
+
+    @classmethod
+    def of(cls, instance: Instance, prices: Array, worth: Array) -> "Seating":
+        seats, uses = table(SEAT, len(instance.items), worth=worth), table(USE, len(prices), price=prices)
+        return cls(instance, seats, uses, table(STATE, 1), np.zeros(LONGEST_MOVE, STEP))
+
+
+@inlined
+def strain(seating: Seating, limit: int, room: float) -> float:
+    """What a limit is charged with this much room left."""
+    return seating.state[0].toll - seating.uses[limit].charge * room if room < 0 else 0.0
+
+
+@inlined
+def is_short(instance: Instance, pool: int, load: float, count: int) -> bool:
+    limit = instance.limits[pool]
+    return count < limit.fewest or (limit.least > 0 and load < limit.least)
+
+
+@inlined
+def shortage(seating: Seating, pool: int, load: float, count: int) -> float:
+    """What a pool is charged for missing its minimum."""
+    if not is_short(seating.instance, pool, load, count):
+        return 0.0
+    least = seating.instance.limits[pool].least
+    return seating.instance.penalty + (seating.state[0].pull * (1 - load / least) if load < least else 0.0)
+
+
+@inlined
+def absence(instance: Instance, item: int, to: int) -> float:
+    return instance.penalty if to == instance.nowhere and instance.items[item].required else 0.0
+
+
+@inlined
+def net_at(seating: Seating, item: int, to: int, cost: float) -> float:
+    target = seating.instance.bins[to]
+    rent = seating.uses[target.pool].price * seating.instance.offers[item, target.kind].draw
+    return cost + rent + absence(seating.instance, item, to) - seating.seats[item].worth
+
+
+@inlined
+def _use(seating: Seating, limit: int, amount: float, sign: int) -> float:
+    use = seating.uses[limit]
+    before = use.room
+    use.count += sign
+    use.load = use.load + sign * amount if use.count else 0.0
+    use.room = seating.instance.limits[limit].most - use.load
+    seating.state[0].overloaded += int(use.room < 0) - int(before < 0)
+    return strain(seating, limit, use.room) - strain(seating, limit, before)
+
+
+@kernel
+def _account(seating: Seating, item: int, sign: int) -> float:
+    """Add an item's seat to the totals, or take it off. Gives the change in the charged cost."""
+    instance, state, seat = seating.instance, seating.state[0], seating.seats[item]
+    pool = instance.bins[seat.bin].pool
+    use, absent = seating.uses[pool], absence(instance, item, seat.bin)
+    before = shortage(seating, pool, use.load, use.count)
+    strained = _use(seating, seat.bin, seat.weight, sign) + _use(seating, pool, seat.draw, sign)
+    after = shortage(seating, pool, use.load, use.count)
+    seating.uses[seat.bin].net += sign * seat.net
+    state.cost += sign * seat.cost
+    state.missing += sign * int(absent > 0) + int(after > 0) - int(before > 0)
+    return sign * (seat.cost + absent) + strained + (after - before)
+
+
+@kernel
+def _sit(seating: Seating, item: int, to: int) -> float:
+    instance, seats, use = seating.instance, seating.seats, seating.uses[to]
+    seat, offer = seats[item], instance.offers[item, instance.bins[to].kind]
+    seat.bin, seat.weight, seat.draw, seat.cost = to, offer.weight, offer.draw, cost_at(instance, item, to)
+    seat.net = net_at(seating, item, to, seat.cost)
+    if use.count:
+        seat.next, seat.previous = use.head, seats[use.head].previous
+    else:
+        use.head = seat.next = seat.previous = item
+    seats[seat.previous].next = seats[seat.next].previous = item
+    return _account(seating, item, 1)
+
+
+@inlined
+def _rise(seating: Seating, item: int) -> float:
+    seats, seat = seating.seats, seating.seats[item]
+    seats[seat.previous].next, seats[seat.next].previous = seat.next, seat.previous
+    seating.uses[seat.bin].head = seat.next
+    return _account(seating, item, -1)
+
+
+@kernel
+def shift(seating: Seating, item: int, to: int) -> float:
+    """Move an item to a bin that it may go to. Gives the change in the charged cost."""
+    state = seating.state[0]
+    step = seating.journal[state.steps]
+    step.item, step.origin = item, seating.seats[item].bin
+    state.steps += 1
+    return _rise(seating, item) + _sit(seating, item, to)
+
+
+@kernel
+def conclude(seating: Seating, keep: bool) -> None:
+    """Keep the steps made since the last call, or undo them."""
+    for index in range(-1 if keep else seating.state[0].steps - 1, -1, -1):
+        step = seating.journal[index]
+        _rise(seating, step.item)
+        _sit(seating, step.item, step.origin)
+    seating.state[0].steps = 0
+
+
+@inlined
+def fits(seating: Seating, item: int, to: int) -> bool:
+    target = seating.instance.bins[to]
+    offer = seating.instance.offers[item, target.kind]
+    return offer.weight <= seating.uses[to].room and offer.draw <= seating.uses[target.pool].room
+
+
+@kernel
+def _best_with_room(seating: Seating, item: int) -> int:
+    """The cheapest bin at the limits' prices, but first one whose pool is short."""
+    instance, uses = seating.instance, seating.uses
+    best, least = instance.nowhere, absence(instance, item, instance.nowhere)
+    for kind in range(instance.offers.shape[1] - 1):
+        offer, first = instance.offers[item, kind], instance.first_bin[kind]
+        pool = instance.bins[first].pool
+        extra = uses[pool].price * offer.draw
+        extra -= instance.penalty if is_short(instance, pool, uses[pool].load, uses[pool].count) else 0.0
+        open_to_it = offer.cost + extra < least and offer.draw <= uses[pool].room
+        for to in range(first, instance.first_bin[kind + 1] if open_to_it else 0):
+            rent = extra + uses[to].price * offer.weight
+            if offer.weight <= uses[to].room and offer.cost + rent + offer.rate * least_km(instance, item, to) < least:
+                cost = cost_at(instance, item, to) + rent
+                if cost < least:
+                    best, least = to, cost
+    return best
+
+
+@kernel
+def load(seating: Seating, solution: Array, order: Array, within_limits: bool) -> None:
+    """Seat the items in this order. Those that are loose, or cannot sit where they should, then take the best room left."""
+    instance, state = seating.instance, seating.state[0]
+    state.cost, state.missing, state.overloaded, state.steps = 0.0, 0, 0, 0
+    for limit in range(len(seating.uses)):
+        use = seating.uses[limit]
+        use.room, use.load, use.net, use.count = instance.limits[limit].most, 0.0, 0.0, 0
+        state.missing += is_short(instance, limit, 0.0, 0)
+    for item in order:
+        to = solution[item]
+        seating.seats[item].bin = LOOSE
+        if to != LOOSE and cost_at(instance, item, to) < math.inf and (not within_limits or fits(seating, item, to)):
+            _sit(seating, item, to)
+    for item in order:
+        if seating.seats[item].bin == LOOSE:
+            _sit(seating, item, _best_with_room(seating, item))

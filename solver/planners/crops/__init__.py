@@ -1,0 +1,34 @@
+"""What each farm grows, and which mill buys it."""
+
+import pandas as pd
+
+from solver.planners.assignment import AUTO, moves
+from solver.planners.crops import checker, generator, reasons, sheets, view
+from solver.planners.spec import Planner, Sample, imported_later
+from solver.search.presets import CROPS_PAPER
+
+
+def pins(plan: pd.DataFrame) -> pd.DataFrame:
+    return plan[["farm"]].assign(fixed_crop=plan.crop.replace("", sheets.NONE), fixed_mill=plan.mill)
+
+
+PLANNER = Planner(
+    sheets.SCHEMA,
+    page="Crops",
+    title="Crop plan",
+    purpose="For agricultural offices: what each farm grows and which mill buys it, for the most profit.",
+    objective="profit",
+    baseline="giving each farm in turn its best crop and mill with room",
+    model=imported_later("solver.planners.crops.model:CropsModel"),
+    score=checker.score,
+    overview=view.overview,
+    view=view.view,
+    example=generator.EXAMPLE,
+    generate=generator.generate,
+    samples=(Sample("40 farms", 40), Sample("1,293 farms", 1293)),
+    moves=moves("farm", "mill"),
+    presets={"de": CROPS_PAPER, "auto": AUTO},
+    pins=pins,
+    warnings=reasons.warnings,
+    complete=reasons.complete,
+)

@@ -1,0 +1,59 @@
+"""Synthetic farms and mills in north-eastern Thailand."""
+
+import numpy as np
+
+from solver.planners import synthetic
+from solver.planners.spec import Rows
+
+CROPS = [
+    ["crop", "price", "yield", "cost_per_area", "cost_per_ton", "fixed_cost", "truck_capacity", "cost_per_km"],
+    ["rice", 11500, 0.45, 3300, 160, 1500, 8, 14],
+    ["cassava", 2550, 3.4, 6000, 130, 2000, 12, 18],
+    ["sugarcane", 1120, 10.5, 8300, 70, 3000, 21, 26],
+]
+EXAMPLE: Rows = {
+    "Crops": [list(row) for row in CROPS],
+    "Mills": [
+        ["mill", "crop", "capacity", "latitude", "longitude"],
+        ["Phimai rice mill", "rice", 60, 15.22, 102.49],
+        ["Non Sung starch mill", "cassava", 400, 15.18, 102.26],
+        ["Chakkarat sugar mill", "sugarcane", 900, 15.01, 102.41],
+    ],
+    "Farms": [
+        ["farm", "area", "latitude", "longitude", "fixed_crop"],
+        ["North field", 40, 15.30, 102.40, None],
+        ["River plot", 65, 15.21, 102.55, "rice"],
+        ["Hill farm", 80, 15.05, 102.22, None],
+        ["Temple land", 30, 15.12, 102.35, None],
+        ["East farm", 55, 15.02, 102.58, None],
+    ],
+    "FarmCrops": [["farm", "crop", "yield"], ["Hill farm", "rice", 0], ["East farm", "sugarcane", 12]],
+    "Settings": [["setting", "value"], ["title", "Example district"], ["currency", "THB"], ["area_unit", "rai"]],
+}
+# For each crop: what its mills are called, how many there are to 1,293 farms, and the share of all land that they can serve.
+MILLS = {"rice": ("rice mill", 95, 0.55), "cassava": ("starch mill", 98, 0.35), "sugarcane": ("sugar mill", 19, 0.28)}
+
+
+def generate(size: int, seed: int) -> Rows:
+    random = np.random.default_rng([seed, size])
+    towns = synthetic.thai_towns(*((14.7, 102.0, 15.6, 103.2) if size <= 200 else (14.65, 101.8, 16.6, 104.7)))
+    spots, area = synthetic.scatter(towns, size, 0.12, random), random.integers(15, 160, size)
+    farms = synthetic.numbered(f"{town} farm" for town in synthetic.nearest_towns(spots, towns))
+    usual_yields = np.array([row[2] for row in CROPS[1:]], float)
+    yields = (usual_yields * random.uniform(0.75, 1.25, (size, len(MILLS)))).round(3)
+    mills = [["mill", "crop", "capacity", "latitude", "longitude"]]
+    for (crop, (kind, number, share)), usual in zip(MILLS.items(), usual_yields, strict=True):
+        sizes = random.uniform(0.5, 1.5, max(1, round(number * size / 1293)))
+        capacity = np.ceil(sizes / sizes.sum() * share * usual * max(area.sum(), 4 * area.max()))
+        where = synthetic.scatter(towns, len(sizes), 0.05, random)
+        names = synthetic.numbered(f"{town} {kind}" for town in synthetic.nearest_towns(where, towns))
+        mills += synthetic.sheet(mill=names, crop=crop, capacity=capacity, north=where[:, 0], east=where[:, 1])[1:]
+    return {
+        "Crops": [list(row) for row in CROPS],
+        "Mills": mills,
+        "Farms": synthetic.sheet(farm=farms, area=area, latitude=spots[:, 0], longitude=spots[:, 1]),
+        "FarmCrops": synthetic.sheet(
+            farm=np.repeat(farms, len(MILLS)), crop=np.tile(list(MILLS), size), **{"yield": yields.ravel()}
+        ),
+        "Settings": synthetic.settings(f"{size:,} farms in north-eastern Thailand", area_unit="rai"),
+    }

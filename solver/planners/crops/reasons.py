@@ -1,0 +1,194 @@
+"""Why a farm is left out or a crop falls short, and what is plainly wrong with a crops workbook."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from solver.geo.distances import Array
+from solver.planners.crops import terms
+from solver.planners.crops.sheets import NONE
+from solver.planners.spec import TOLERANCE
+from solver.words import amount, listing
+from solver.workbook.book import Book
+
+PER_KILOGRAM = 100  # A price this many times below the highest, and below its own costs, is probably per kilogram.
+
+
+def complete(book: Book, current: pd.DataFrame) -> Book | None:
+    """For a Current sheet that lacks mills, the workbook with today's choices pinned and no rule on areas."""
+    if not ((current.crop != "") & (current.mill == "")).any():
+        return None
+    chosen, farms = terms.by_farm(book, current).set_axis(book["Farms"].index), book["Farms"]
+    still_possible = terms.mill_rows(book, chosen.assign(mill=farms.fixed_mill)) >= 0
+    mills = chosen.mill.where(chosen.mill != "", farms.fixed_mill.where(still_possible, ""))
+    tables = {
+        "Farms": farms.assign(fixed_crop=chosen.crop.replace("", NONE), fixed_mill=mills),
+        "Crops": book["Crops"].assign(min_area=math.nan, max_area=math.nan),
+    }
+    return replace(book, tables=book.tables | tables, settings=book.settings | {"grow_every_crop": False})
+
+
+def warnings(book: Book) -> list[str]:
+    farms, crops, unit = terms.farms(book), book["Crops"], book.settings["area_unit"]
+    tons = _possible_tons(book)
+    found = [f"Not every farm can be planned: {shortage}." for shortage in _shortages(book, tons)]
+    if crops.min_area.sum() > farms.area.sum() + TOLERANCE:
+        found.append(
+            f"The crops' least areas add up to {amount(crops.min_area.sum(), unit)}, but all farms have {amount(farms.area.sum(), unit)}."
+        )
+    for position, crop in enumerate(crops.itertuples()):
+        if (crop.min_area > 0 or book.settings["grow_every_crop"]) and (why := why_short(book, position)):
+            found.append(f"There cannot be enough {crop.crop}. {why}")
+    revenue, costs = crops.price * crops["yield"], crops.cost_per_area + crops.cost_per_ton * crops["yield"]
+    cheap = (crops.price > 0) & (crops.price * PER_KILOGRAM < crops.price.max()) & ((revenue < costs) | (costs == 0))
+    found += [
+        f"The price of {crop.crop}, {amount(crop.price)}, looks like one per kilogram. Prices are per ton."
+        for crop in crops[cheap].itertuples()
+    ]
+    groups = {
+        "Pinned to a crop and a mill that do not go together, or to a crop that it cannot grow or sell": farms.pinned
+        & np.isinf(tons).all(axis=1),
+        "Pinned to none, and so fallow although it has a fixed_mill": farms.barred & (farms.fixed_mill != ""),
+    }
+    return found + [f"{text}: {listing(farms.farm[rows])}." for text, rows in groups.items() if rows.any()]
+
+
+def _possible_tons(book: Book) -> Array:
+    """Each farm's harvest of each crop; infinite where it may not grow or sell it."""
+    found = (terms.prospects(book, crop) for crop in range(len(book["Crops"])))
+    return np.column_stack([np.where(crop.allowed, crop.tons, math.inf) for crop in found])
+
+
+def _shortages(book: Book, tons: Array) -> list[str]:
+    """The simple sums that show that not all farms fit, each as a clause."""
+    farms, crops, mills, unit = terms.farms(book), book["Crops"], book["Mills"], book.settings["area_unit"]
+    possible = np.isfinite(tons) & farms.required.to_numpy()[:, None]
+    capacity = mills.groupby("crop").capacity.sum().reindex(crops.crop, fill_value=0).to_numpy()
+    found = []
+    for position, crop in enumerate(crops.itertuples()):
+        tied = farms.assign(tons=tons[:, position])[possible[:, position] & (possible.sum(axis=1) == 1)]
+        whose = f"the farms that can grow only {crop.crop}"
+        if tied.tons.sum() > capacity[position] + TOLERANCE:
+            found.append(
+                f"{whose} harvest {amount(tied.tons.sum(), 't')}, and its mills take {amount(capacity[position], 't')}"
+            )
+        if tied.area.sum() > crop.max_area + TOLERANCE:
+            found.append(f"{whose} have {amount(tied.area.sum(), unit)}, and its most is {amount(crop.max_area, unit)}")
+        own = mills[mills.crop == crop.crop].join(tied.groupby("fixed_mill").tons.sum(), on="mill")
+        found += [
+            f"the farms pinned to {mill.mill} harvest {amount(mill.tons, 't')} of {crop.crop}, and it takes {amount(mill.capacity, 't')}"
+            for mill in own[own.tons > own.capacity + TOLERANCE].itertuples()
+        ]
+    placeable = possible.any(axis=1)
+    if farms.area[placeable].sum() > crops.max_area.fillna(math.inf).sum() + TOLERANCE:
+        found.append(
+            f"the farms have {amount(farms.area[placeable].sum(), unit)}, and the crops' most areas add up to {amount(crops.max_area.sum(), unit)}"
+        )
+    return found or _harvest_too_large(tons[placeable], capacity)
+
+
+def _harvest_too_large(tons: Array, capacity: Array) -> list[str]:
+    """Count a ton of each crop as it is, and then by the land that it takes; either way the harvest must fit."""
+    usual = np.where(np.isfinite(tons), tons, 0).sum(axis=0) / np.maximum(np.isfinite(tons).sum(axis=0), 1)
+    for weights in (np.ones(len(capacity)), 1 / np.maximum(usual, TOLERANCE)):
+        needed, room = (tons * weights).min(axis=1).sum(), ((capacity + TOLERANCE) * weights).sum()
+        if needed > room:
+            return [
+                f"whatever is grown, the harvest is larger than all mills take, which is at most {math.ceil(100 * room / needed)}% of it"
+            ]
+    return []
+
+
+def why_short(book: Book, position: int) -> str:
+    """Why a crop cannot be grown, or cannot reach its least area, if that is plain."""
+    crop, mills, unit = book["Crops"].iloc[position], book["Mills"], book.settings["area_unit"]
+    capacity, found = mills.capacity[mills.crop == crop.crop], terms.prospects(book, position)
+    if capacity.empty:
+        return "Impossible, because no mill buys it. Add a mill for it, or remove the crop."
+    if crop.min_area > crop.max_area:
+        return "Impossible, because its min_area is above its max_area."
+    found = found.assign(area=book["Farms"].area.to_numpy())
+    found = found[
+        found.allowed & (found.tons <= capacity.max() + TOLERANCE) & ~(found.area > crop.max_area + TOLERANCE)
+    ]
+    if found.empty:
+        return "Impossible, because no farm that may grow it fits its mills and its max_area."
+    if found.area.sum() < crop.min_area - TOLERANCE:
+        return f"Impossible, because the farms that can grow and sell it have {amount(found.area.sum(), unit)}."
+    least = crop.min_area * (found.tons / found.area).min()
+    if least > capacity.sum() + TOLERANCE:
+        return f"Impossible, because that area yields at least {amount(least, 't')}, and its mills take {amount(capacity.sum(), 't')}."
+    return ""
+
+
+class Fit(NamedTuple):
+    """What a farm lacks for a place at a mill."""
+
+    lack: float  # The shares of its tons and of its area for which there is no room, added up.
+    mill: str
+    crop: str
+    tons: float
+    area: float
+
+    def needs(self, unit: str) -> str:
+        tons = f"{amount(self.tons, 't')} more capacity for {self.crop} at {self.mill}" if self.tons else ""
+        area = f"{amount(self.area, unit)} more max_area for {self.crop}" if self.area else ""
+        return listing(filter(None, (tons, area)))
+
+
+def _nearest_fits(
+    book: Book, farms: pd.DataFrame, tons: Array, mills: pd.DataFrame, land: pd.Series
+) -> list[Fit | None]:
+    """For each farm, the mill at which it lacks least, given the mills' `room` and the `land` left for each crop."""
+    trips, fits = terms.travel(book), dict[int, Fit]()
+    for position, crop in enumerate(land.index):
+        own = mills[mills.crop == crop].sort_values("room", ascending=False)
+        names, rooms, rows = own.mill.to_numpy(), own.room.to_numpy(), own.index.to_numpy()
+        land_left = land.iloc[position]
+        for farm in farms[np.isfinite(tons[farms.index, position])].itertuples():
+            reachable = rows >= 0 if not farm.fixed_mill else names == farm.fixed_mill
+            if book.roads:
+                reachable &= np.isfinite(trips.km(farm.Index, rows))
+            if reachable.any():
+                at, harvest = reachable.argmax(), tons[farm.Index, position]
+                lacks = [lack if lack > TOLERANCE else 0.0 for lack in (harvest - rooms[at], farm.area - land_left)]
+                fit = Fit(lacks[0] / (harvest or 1) + lacks[1] / (farm.area or 1), names[at], crop, *lacks)
+                fits[farm.Index] = min(fit, fits.get(farm.Index, fit))
+    return [fits.get(index) for index in farms.index]
+
+
+def why_unplanned(book: Book, left_out: pd.DataFrame, mills: pd.DataFrame, crops: pd.DataFrame) -> list[str]:
+    if left_out.empty:
+        return []
+    tons, land, unit = _possible_tons(book), crops.max_area.fillna(math.inf), book.settings["area_unit"]
+    alone = _nearest_fits(book, left_out, tons, mills.assign(room=mills.capacity), land)
+    beside_others = _nearest_fits(
+        book, left_out, tons, mills.assign(room=mills.capacity - mills.tons), land - crops.area
+    )
+    shortages = _shortages(book, tons)
+    opening = f"Impossible for all farms together, because {shortages[0]}." if shortages else "None found in this time."
+    reasons = []
+    for farm, by_itself, fit in zip(left_out.itertuples(), alone, beside_others, strict=True):
+        if by_itself is None or fit is None:
+            reasons.append(_no_mill(farm.fixed_crop, farm.fixed_mill, bool(np.isfinite(tons[farm.Index]).any())))
+        elif by_itself.lack:
+            reasons.append(f"Impossible, because even alone it needs {by_itself.needs(unit)}.")
+        elif fit.lack:
+            reasons.append(f"{opening} It would fit with {fit.needs(unit)}.")
+        else:
+            reasons.append(f"It must grow something, and {fit.mill} has room for its {fit.crop}.")
+    return reasons
+
+
+def _no_mill(fixed_crop: str, fixed_mill: str, has_crop: bool) -> str:
+    if has_crop:
+        return (
+            f"Impossible, because it has no road to {fixed_mill or 'a mill for its crops'}. Add one to sheet Distances."
+        )
+    if fixed_crop or fixed_mill:
+        pins = listing(filter(None, (fixed_crop, fixed_mill)))
+        return f"Impossible, because its pin to {pins} leaves no crop that it can grow and sell. Change the pin."
+    return "Impossible, because no crop that a mill buys has a yield there. Give it one, or allow fallow."

@@ -1,0 +1,125 @@
+"""The sheets of a crops workbook."""
+
+from dataclasses import replace
+
+from solver.workbook.schema import (
+    COMMON_SETTINGS,
+    PLACE,
+    Column,
+    Kind,
+    Schema,
+    Sheet,
+    name_column,
+    overrides,
+    reference,
+)
+
+NONE = "none"  # As a farm's fixed_crop: leave it fallow.
+_FARM = "farmer, field, plot, grower, ฟาร์ม, แปลง, เกษตรกร, ชื่อเกษตรกร, ชื่อแปลง"
+_CROP = "plant, crop type, พืช, ชนิดพืช, ชื่อพืช"
+_MILL = "factory, buyer, processor, โรงงาน, โรงสี, ชื่อโรงงาน, ผู้รับซื้อ"
+FARM = reference("farm", "Farms", "The farm.", _FARM)
+CROP = reference("crop", "Crops", "The crop.", _CROP)
+
+TERMS = (
+    Column("price", "What a mill pays for a ton.", also="price per ton, selling price, ราคา, ราคาต่อตัน", unit="/weight"),
+    Column("yield", "Tons from one unit of area.", also="yield per area, ผลผลิต, ผลผลิตต่อไร่", unit="weight/area"),
+    Column(
+        "cost_per_area",
+        "The cost of growing one unit of area.",
+        also="area cost, planting cost, ต้นทุนต่อไร่",
+        unit="/area",
+    ).optional(0.0),
+    Column("cost_per_ton", "The cost of harvesting a ton.", also="harvest cost, ต้นทุนต่อตัน", unit="/weight").optional(
+        0.0
+    ),
+    Column("fixed_cost", "The cost for each farm that grows it.", also="cost per farm, ต้นทุนคงที่").optional(0.0),
+    Column(
+        "truck_capacity",
+        "Tons that one trip carries.",
+        also="truck, truck size, truck load, payload, ความจุรถ, น้ำหนักบรรทุก",
+        unit="weight",
+        positive=True,
+    ),
+    Column(
+        "cost_per_km", "The cost of a kilometre of one trip.", also="transport cost, per km, cost/km, ค่าขนส่ง, ต้นทุนต่อกม"
+    ),
+)
+CROPS = Sheet(
+    "Crops",
+    "What can be grown, and what it earns and costs.",
+    (
+        name_column("crop", "Its name.", _CROP),
+        *TERMS,
+        Column("min_area", "The least area over all farms.", also="minimum area, พื้นที่ขั้นต่ำ", unit="area").optional(),
+        Column("max_area", "The most area over all farms.", also="maximum area, พื้นที่สูงสุด", unit="area").optional(),
+    ),
+    key=("crop",),
+    also="plants, พืช, ชนิดพืช",
+    most_rows=200,
+)
+MILLS = Sheet(
+    "Mills",
+    "One row for each mill and each crop that it buys.",
+    (
+        name_column("mill", "Its name.", _MILL),
+        CROP,
+        Column(
+            "capacity", "The most tons that it buys.", also="max tons, tons, quota, กำลังการผลิต, ความจุ", unit="weight"
+        ),
+        *PLACE,
+    ),
+    key=("mill", "crop"),
+    also="factories, buyers, โรงงาน, โรงสี",
+    most_rows=20_000,
+)
+FARMS = Sheet(
+    "Farms",
+    "One row for each farm.",
+    (
+        name_column("farm", "Its name.", _FARM),
+        Column("area", "Its land.", also="size, land, rai, hectares, acres, พื้นที่, เนื้อที่, ไร่, ขนาด", unit="area"),
+        *PLACE,
+        replace(
+            reference("fixed_crop", "Crops", "The crop that it must grow, or none.", "required crop, พืชที่กำหนด"),
+            choices=(NONE,),
+        ).optional(),
+        reference("fixed_mill", "Mills", "The mill that it must sell to.", "required mill, โรงงานที่กำหนด").optional(),
+    ),
+    key=("farm",),
+    also="farmers, fields, plots, ฟาร์ม, แปลง, เกษตรกร",
+    most_rows=50_000,
+)
+FARM_CROPS = Sheet(
+    "FarmCrops",
+    "Values that differ on one farm. A yield of 0 means that the crop cannot grow there.",
+    (FARM, CROP, *overrides(TERMS)),
+    key=("farm", "crop"),
+    required=False,
+    also="yields, farm yields, ผลผลิตรายแปลง",
+)
+PLAN = Sheet(
+    "Plan",
+    "One row for each farm.",
+    (
+        FARM,
+        replace(CROP, help="What it grows; empty if it lies fallow.", may_be_empty=True),
+        reference("mill", "Mills", "Who buys its harvest.", _MILL).optional(),
+    ),
+    key=(),
+)
+SETTINGS = (
+    Column("allow_fallow", "Whether a farm may grow nothing.", Kind.YES_NO).optional(False),
+    Column("grow_every_crop", "Whether each crop must be grown on at least one farm.", Kind.YES_NO).optional(True),
+)
+
+SCHEMA = Schema(
+    "crops",
+    "Farms",
+    (CROPS, MILLS, FARMS, FARM_CROPS),
+    (*COMMON_SETTINGS, *SETTINGS),
+    PLAN,
+    trips=(("Farms",), ("Mills",)),
+    grids=("Distances",),
+    base_units=(("weight", "t"),),
+)

@@ -1,0 +1,67 @@
+"""What the sheets mean: what each crop would bring on each farm, and what the pins allow."""
+
+import numpy as np
+import pandas as pd
+
+from solver.geo.distances import Array
+from solver.geo.travel import Travel
+from solver.planners.crops.sheets import NONE, TERMS
+from solver.workbook.book import Book
+
+
+def travel(book: Book) -> Travel:
+    return Travel(book, ("Farms",), ("Mills",))
+
+
+def farms(book: Book) -> pd.DataFrame:
+    """By position. A farm that is `barred` is pinned to no crop, and lies fallow whatever the settings say."""
+    table = book["Farms"].reset_index(drop=True)
+    barred = (table.fixed_crop == NONE) & (NONE not in set(book["Crops"].crop))
+    pinned = ~barred & ((table.fixed_crop != "") | (table.fixed_mill != ""))
+    return table.assign(barred=barred, pinned=pinned, required=pinned | (~barred & (not book.settings["allow_fallow"])))
+
+
+def harvests(book: Book, farm: Array, crop: Array) -> pd.DataFrame:
+    """What each of these farms would get from each of these crops, before haulage. Both are given by position."""
+    crops, own, area = book["Crops"], book["FarmCrops"], book["Farms"].area.to_numpy()[farm]
+    cells = pd.Index(book["Farms"].farm).get_indexer(own.farm) * len(crops) + pd.Index(crops.crop).get_indexer(own.crop)
+    row = pd.Index(cells).get_indexer(farm * len(crops) + crop)
+
+    def term(name: str) -> Array:
+        special = np.append(own[name], np.nan)[row]
+        return np.where(np.isnan(special), crops[name].to_numpy()[crop], special)
+
+    terms = {column.name: term(column.name) for column in TERMS}
+    tons = terms["yield"] * area
+    trips = np.ceil(tons / terms["truck_capacity"] - 1e-9) + 0.0
+    columns = {
+        "grows": terms["yield"] > 0,
+        "tons": tons,
+        "trips": trips,
+        "revenue": tons * terms["price"],
+        "growing": area * terms["cost_per_area"],
+        "harvesting": tons * terms["cost_per_ton"],
+        "fixed": terms["fixed_cost"],
+        "rate": trips * terms["cost_per_km"],
+    }
+    return pd.DataFrame(columns).assign(margin=lambda t: t.revenue - t.growing - t.harvesting - t.fixed)
+
+
+def prospects(book: Book, crop: int) -> pd.DataFrame:
+    """Every farm's harvest of one crop, and whether its soil and its pins allow that crop."""
+    table, name, mills = farms(book), book["Crops"].crop.iloc[crop], book["Mills"]
+    found = harvests(book, table.index.to_numpy(), np.full(len(table), crop))
+    sells = table.fixed_mill.isin(["", *mills.mill[mills.crop == name]]) & (mills.crop == name).any()
+    return found.assign(allowed=found.grows & table.fixed_crop.isin(["", name]) & sells)
+
+
+def mill_rows(book: Book, plan: pd.DataFrame) -> Array:
+    """The position in Mills of each row's mill and crop, or -1."""
+    known = pd.MultiIndex.from_frame(book["Mills"][["mill", "crop"]])
+    return known.get_indexer(pd.MultiIndex.from_frame(plan[["mill", "crop"]]))
+
+
+def by_farm(book: Book, plan: pd.DataFrame) -> pd.DataFrame:
+    """A plan's first crop and mill for each farm, in the order of Farms."""
+    chosen = plan.drop_duplicates("farm").set_index("farm")[["crop", "mill"]]
+    return chosen.reindex(book["Farms"].farm).fillna("").reset_index(drop=True)

@@ -1,0 +1,210 @@
+"""How crop data and plans are shown."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from solver.geo.travel import distance_note, is_flat, spots
+from solver.report import view as show
+from solver.words import amount, count, label, listing, percent, rounded
+from solver.workbook.book import Book
+
+if TYPE_CHECKING:
+    from solver.result import Result
+
+FULL = 0.98  # The share of its capacity from which a mill counts as full.
+MOST_BARS = 15
+
+
+def overview(book: Book) -> show.Overview:
+    farms, mills = book["Farms"], book["Mills"]
+    summary = (
+        f"{count(len(farms), 'farm')} with an area of {rounded(farms.area.sum(), book.settings['area_unit'])}, "
+        f"{count(len(book['Crops']), 'crop')}, and {count(mills.mill.nunique(), 'mill')} "
+        f"that can take {rounded(mills.capacity.sum(), 't')}."
+    )
+    marks = list(map(show.Mark, spots(book, "Farms").tolist(), farms.farm, _radii(farms.area)))
+    texts = [f"{mill.mill}: takes {rounded(mill.capacity, 't')} of {mill.crop}" for mill in mills.itertuples()]
+    return show.Overview(
+        summary, show.drawable([show.Layer("Farms", show.GREY, marks), *_mill_layers(book, texts)], is_flat(book))
+    )
+
+
+def _colours(book: Book) -> dict[str, str]:
+    return show.colours(book["Crops"].crop.tolist())
+
+
+def _radii(areas: pd.Series) -> list[float]:
+    largest = 9 if len(areas) <= 200 else 5
+    return np.maximum(1.5, largest * np.sqrt(areas / (areas.max() or 1))).round(1).tolist()
+
+
+def _mill_layers(book: Book, texts: list[str]) -> list[show.Layer]:
+    mills, size = book["Mills"], 7 if len(book["Mills"]) <= 40 else 5
+    marks = pd.Series(
+        [
+            show.Mark(spot, text, size, shape="square")
+            for spot, text in zip(spots(book, "Mills").tolist(), texts, strict=True)
+        ],
+        mills.index,
+    )
+    return [
+        show.Layer(f"Mills for {crop}", colour, marks[mills.crop == crop].tolist())
+        for crop, colour in _colours(book).items()
+    ]
+
+
+def view(result: Result) -> show.View:
+    book, farms, crops = result.problem.book, result.score.tables["farms"], result.score.tables["crops"]
+    # Where farms are left out, the prices tell what admits them, not what a ton earns.
+    prices = None if result.unplanned else result.findings.get("prices")
+    mills = result.score.tables["mills"].assign(worth=prices or np.nan)
+    capacity, hauled = mills.capacity.sum(), farms.trips[farms.sold].sum()
+    mean_km = (farms.trips * farms.km).sum() / (hauled or 1)
+    return show.View(
+        decision=_decision(farms, crops),
+        figures=[
+            show.Figure(
+                "Harvest",
+                rounded(farms.tons.sum(), "t"),
+                f"{percent(mills.tons.sum() / (capacity or 1))} of the mills' capacity",
+            ),
+            show.Figure("Average trip", amount(round(mean_km, 1), "km"), count(int(hauled), "trip")),
+        ],
+        plan=_farm_table(result),
+        tables=[_crop_table(book, crops), _mill_table(book, mills)],
+        charts=_charts(book, farms, crops, mills),
+        assumptions=[
+            distance_note(book),
+            "Each farm grows one crop and sends all of it to one mill. A trip is paid for one way, full or not.",
+            "Prices and yields do not depend on how much is grown.",
+        ],
+        map=_map(result, mills),
+        remarks=_remarks(book, crops, mills),
+    )
+
+
+def _decision(farms: pd.DataFrame, crops: pd.DataFrame) -> str:
+    grown = [f"{crop.Index} on {count(crop.farms, 'farm')}" for crop in crops[crops.farms > 0].itertuples()]
+    fallow = int(((farms.crop == "") & ~farms.required).sum())
+    return f"Grow {listing(grown) or 'nothing'}" + (f", and leave {fallow:,} fallow." if fallow else ".")
+
+
+def _remarks(book: Book, crops: pd.DataFrame, mills: pd.DataFrame) -> list[str]:
+    full = int(((mills.tons >= FULL * mills.capacity) & (mills.tons > 0)).sum())
+    remarks = [f"Mills at least {FULL:.0%} full: {full:,} of {len(mills):,}."]
+    if (mills.worth >= 0.005).any():
+        best = mills.loc[mills.worth.idxmax()]
+        worth = rounded(best.worth, book.settings["currency"])
+        remarks.append(f"More capacity is worth most at {best.mill}: an estimated {worth} for a ton of {best.crop}.")
+    for name, near in (("most", crops.area >= FULL * crops.max_area), ("least", FULL * crops.area < crops.min_area)):
+        if near.any():
+            remarks.append(f"Close to or past the {name} area allowed: {listing(crops.index[near])}.")
+    return remarks
+
+
+def _farm_table(result: Result) -> show.Table:
+    book, farms, reasons = result.problem.book, result.score.tables["farms"], dict(result.unplanned)
+    columns = {
+        **{label(name): farms[name] for name in ("farm", "crop", "mill")},
+        label("area", book.settings["area_unit"]): farms.area,
+        "Harvest (t)": farms.tons,
+        "Trips": farms.trips,
+        "To the mill (km)": farms.km,
+        **{label(name, book.settings["currency"]): farms[name] for name in ("revenue", "haulage", "profit")},
+        **({"Why left out": farms.farm.map(reasons).fillna("")} if reasons else {}),
+    }
+    return show.Table(
+        "Farms", pd.DataFrame(columns), row_colours=farms.crop.map(_colours(book)).fillna(show.GREY).tolist()
+    )
+
+
+def _crop_table(book: Book, crops: pd.DataFrame) -> show.Table:
+    unit, currency = book.settings["area_unit"], book.settings["currency"]
+    limits = {label("least area", unit): crops.min_area, label("most area", unit): crops.max_area}
+    columns = {
+        "Crop": crops.index,
+        "Farms": crops.farms,
+        label("area", unit): crops.area,
+        **{heading: values for heading, values in limits.items() if values.notna().any()},
+        "Harvest (t)": crops.tons,
+        **{label(name, currency): crops[name] for name in ("revenue", "profit")},
+        label(f"profit per {unit or 'area'}", currency): crops.profit / crops.area.replace(0, np.nan),
+    }
+    return show.Table("Crops", pd.DataFrame(columns).reset_index(drop=True), row_colours=list(_colours(book).values()))
+
+
+def _mill_table(book: Book, mills: pd.DataFrame) -> show.Table:
+    priced = mills.worth.notna().any()
+    columns = {
+        **{label(name): mills[name] for name in ("mill", "crop", "farms")},
+        "Load (t)": mills.tons,
+        "Capacity (t)": mills.capacity,
+        "Used (%)": 100 * mills.tons / mills.capacity.replace(0, np.nan),
+        **({label("estimated worth of a ton more", book.settings["currency"]): mills.worth} if priced else {}),
+    }
+    note = "The worth of a ton is an estimate from the bound. Farms are not split, so real gains come in steps."
+    return show.Table("Mills", pd.DataFrame(columns), note if priced else "", mills.crop.map(_colours(book)).tolist())
+
+
+def _charts(book: Book, farms: pd.DataFrame, crops: pd.DataFrame, mills: pd.DataFrame) -> list[show.Chart]:
+    currency, colours = book.settings["currency"], _colours(book)
+    costs = {
+        "Growing": farms.growing,
+        "Harvesting": farms.harvesting,
+        "Fixed costs": farms.fixed,
+        "Haulage": farms.haulage,
+    }
+    steps = {"Revenue": farms.revenue.sum()} | {name: -cost.sum() for name, cost in costs.items() if cost.any()}
+    charts: list[show.Chart] = [show.waterfall("From revenue to profit", steps, "Profit", label("amount", currency))]
+    for name, unit in (("area", book.settings["area_unit"]), ("profit", currency)):
+        series = show.Series(label(name), crops[name].tolist(), list(colours.values()))
+        charts.append(show.Bars(f"{label(name)} by crop", list(colours), [series], label(name, unit)))
+    dearest = mills[mills.worth >= 0.005].nlargest(MOST_BARS, "worth")
+    if len(dearest):
+        series = show.Series("Estimated worth", dearest.worth.tolist(), dearest.crop.map(colours).tolist())
+        names = dearest.mill.mask(dearest.mill.duplicated(keep=False), dearest.mill + ", " + dearest.crop).tolist()
+        charts.append(
+            show.Bars(
+                "Where a ton more capacity is worth most (estimate)",
+                names,
+                [series],
+                label("worth of a ton", currency),
+                True,
+            )
+        )
+    return charts
+
+
+def _map(result: Result, mills: pd.DataFrame) -> show.Map | None:
+    book, reasons = result.problem.book, dict(result.unplanned)
+    unit, currency, colours = book.settings["area_unit"], book.settings["currency"], _colours(book)
+    farms, mill_spots = result.score.tables["farms"], spots(book, "Mills").tolist()
+    marks: dict[str, list[show.Mark]] = {crop: [] for crop in ["", *colours]}
+    lines: dict[str, list[show.Line]] = {crop: [] for crop in colours}
+    left_out = []
+    for farm, spot, radius in zip(farms.itertuples(), spots(book, "Farms").tolist(), _radii(farms.area), strict=True):
+        if farm.farm in reasons:
+            left_out.append(show.Mark(spot, f"{farm.farm}: {reasons[farm.farm]}", 6, shape="diamond"))
+            continue
+        text = (
+            f"{farm.farm}: {farm.crop or 'fallow'}, {amount(farm.area, unit)}, profit {rounded(farm.profit, currency)}"
+        )
+        marks[farm.crop].append(show.Mark(spot, text, radius))
+        if farm.sold:
+            text = f"{farm.farm} to {farm.mill}: {rounded(farm.tons, 't')}, {amount(round(farm.km, 1), 'km')}"
+            lines[farm.crop].append(show.Line([spot, mill_spots[farm.mill_row]], text))
+    loads = [
+        f"{m.mill}: {rounded(m.tons)} of {rounded(m.capacity, 't')} of {m.crop}, from {count(m.farms, 'farm')}"
+        for m in mills.itertuples()
+    ]
+    layers = [
+        *(show.Layer(f"Trips with {crop}", colour, lines=lines[crop]) for crop, colour in colours.items()),
+        *(show.Layer(f"Farms with {crop}", colour, marks[crop]) for crop, colour in colours.items()),
+        show.Layer("Fallow", show.GREY, marks[""]),
+        show.Layer("Left out", show.LOSS, left_out),
+    ]
+    return show.drawable([*layers, *_mill_layers(book, loads)], is_flat(book))
