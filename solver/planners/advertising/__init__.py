@@ -3,7 +3,7 @@
 import pandas as pd
 
 from solver.planners.advertising import checker, generator, reasons, sheets, view
-from solver.planners.assignment import AUTO, moves
+from solver.planners.assignment import AUTO, move_help
 from solver.planners.spec import Planner, Sample, Sweep, imported_later
 from solver.search.presets import ADVERTISING_PAPER
 
@@ -26,7 +26,7 @@ PLANNER = Planner(
     example=generator.EXAMPLE,
     generate=generator.generate,
     samples=(Sample("20 products", 20), Sample("204 products", 204)),
-    moves=moves("product", "method"),
+    moves=move_help("product", "method"),
     presets={"de": ADVERTISING_PAPER, "auto": AUTO},
     pins=pins,
     review=reasons.review,

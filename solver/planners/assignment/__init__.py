@@ -3,7 +3,7 @@
 AUTO = {"evolution": 0.5}
 
 
-def moves(item: str, place: str) -> dict[str, str]:
+def move_help(item: str, place: str) -> dict[str, str]:
     """The local search's moves, in a planner's own words."""
     return {
         "shift": f"Give one {item} another {place}.",

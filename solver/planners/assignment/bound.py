@@ -42,17 +42,17 @@ class Packer(Bundle):
 
 
 @inlined
-def _value(packer: Packer, multipliers: Array, index: int) -> float:
+def pair_value(packer: Packer, multipliers: Array, index: int) -> float:
     """Multipliers are the items' worth, followed by the limits' prices, of which only the pools' are used."""
     pair = packer.pairs[index]
     return multipliers[pair.item] - pair.cost - multipliers[len(packer.instance.items) + pair.pool] * pair.draw
 
 
 @kernel
-def _pack_bin(packer: Packer, multipliers: Array, to: int, without: int, capacity: float, used: Array) -> float:
+def pack_bin(packer: Packer, multipliers: Array, to: int, without: int, capacity: float, used: Array) -> float:
     sack, size = packer.sack, 0
     for index in range(packer.starts[to], packer.starts[to + 1]):
-        value, weight = _value(packer, multipliers, index), packer.pairs[index].weight
+        value, weight = pair_value(packer, multipliers, index), packer.pairs[index].weight
         if value > 0 and index != without and weight <= capacity:
             add_good(sack, size, index, value, weight if capacity < math.inf else 0.0)
             size += 1
@@ -69,7 +69,7 @@ def _pack_bin(packer: Packer, multipliers: Array, to: int, without: int, capacit
 def _pack_bins(packer: Packer, multipliers: Array, used: Array) -> float:
     total = 0.0
     for to in range(len(packer.starts) - 1):
-        total += _pack_bin(packer, multipliers, to, NO_PAIR, packer.instance.limits[to].most, used)
+        total += pack_bin(packer, multipliers, to, NO_PAIR, packer.instance.limits[to].most, used)
     return total
 
 
@@ -95,6 +95,10 @@ class Ascent:
         self.bound, self.mean_used = evaluate(packer, self.multipliers)
         self.stride, self.idle = 0.1, 0
 
+    @property
+    def settled(self) -> bool:
+        return self.stride < 1e-5
+
     def _slope(self, used: Array) -> Array:
         amounts = np.clip(used, self.least, self.most)
         amounts = np.where(self.multipliers > 0, self.most, np.where(self.multipliers < 0, self.least, amounts))
@@ -115,7 +119,7 @@ class Ascent:
         if bound > self.bound:
             self.bound, self.multipliers, self.idle = bound, trial, 0
             self.stride = min(2.0, self.stride * (1.1 if (slope * latest).sum() > 0 else 1.0))
-        elif self.idle % 10 == 0:
+        elif self.idle % 15 == 0:
             self.stride *= 0.66
 
 
@@ -124,12 +128,12 @@ def _losses(
     packer: Packer, multipliers: Array, to: int, gap: float, used: Array, taking: Array, leaving: Array
 ) -> None:
     capacity = packer.instance.limits[to].most
-    most = _pack_bin(packer, multipliers, to, NO_PAIR, capacity, used)
+    most = pack_bin(packer, multipliers, to, NO_PAIR, capacity, used)
     for index in range(packer.starts[to], packer.starts[to + 1]):
-        pair, value = packer.pairs[index], _value(packer, multipliers, index)
-        taking[index] = most - value - _pack_bin(packer, multipliers, to, index, capacity - pair.weight, used)
+        pair, value = packer.pairs[index], pair_value(packer, multipliers, index)
+        taking[index] = most - value - pack_bin(packer, multipliers, to, index, capacity - pair.weight, used)
         if value > 0 and taking[index] <= gap:
-            leaving[index] = most - _pack_bin(packer, multipliers, to, index, capacity, used)
+            leaving[index] = most - pack_bin(packer, multipliers, to, index, capacity, used)
 
 
 def forced_losses(packer: Packer, multipliers: Array, gap: float) -> Array:

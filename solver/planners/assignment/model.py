@@ -19,6 +19,7 @@ from solver.search.run import Run
 from solver.search.settings import Settings
 
 PRICING_SHARE = 0.4  # Of a run, after which no further round of pricing starts.
+PROOF_SHARE = T("PROOF", 0.4)  # Of the time then left, for a first attempt at a proof.
 FIRST_TURNS = 20  # Of the quick annealing that gives the bounds a plan to aim at.
 DIVISIBLE_BINS = 25  # A thread needs this many bins for a part to be worth having.
 
@@ -63,7 +64,9 @@ class AssignmentModel(Model):
         with contextlib.suppress(Interrupted):
             self._price(run)
             self._first_plan(run)
-            self.prover.begin(run)
+            self.prover.count_absences(run)
+            if self.polish_share:
+                self.prover.attempt(run, PROOF_SHARE)
 
     def _price(self, run: Run) -> None:
         for latest in prices.improving(self.instance, self.free, self.absence, run):
@@ -94,7 +97,7 @@ class AssignmentModel(Model):
 
     def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
         with contextlib.suppress(Interrupted):
-            self.prover.resume(run)
+            self.prover.attempt(run, 1.0)
         return False
 
     def exact(self, run: Run) -> None:

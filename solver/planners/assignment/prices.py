@@ -12,12 +12,14 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from solver.compiled import Array, kernel
-from solver.planners.assignment.instance import Instance, shortlist
+from solver.planners.assignment.instance import OPTION, Instance, Interrupted, shortlist
 from solver.search.run import Run
 
-LISTED = 36  # About how many bins an item's shortlist has, over all kinds.
-SMOOTHING = (0.05, 0.01, 2e-3, 5e-4, 1e-4, 2e-5)  # As shares of what a typical item's choice can cost.
-STEPS = 60
+LISTED = 24  # The fewest bins in an item's shortlist, over all kinds.
+ALL_LISTED = 100_000  # Shortlists are longer if they then hold no more than this together.
+SMOOTHING = (0.03, 0.01, 3e-3, 1e-3, 2e-4, 4e-5)  # As shares of what a typical item's choice can cost.
+REACH = 30  # How far a round may move an item's rent, as a multiple of its smoothing.
+WORK = 20_000_000  # Options looked at in a round.
 
 
 class Prices(NamedTuple):
@@ -27,7 +29,7 @@ class Prices(NamedTuple):
 
 
 def quota(instance: Instance) -> int:
-    return max(2, LISTED // (instance.offers.shape[1] - 1))
+    return max(2, max(LISTED, ALL_LISTED // len(instance.items)) // (instance.offers.shape[1] - 1))
 
 
 def priced_limits(instance: Instance, prices: Array) -> Array:
@@ -84,8 +86,10 @@ def _smoothed(options: Array, absence: Array, prices: Array, smoothing: float, s
     return total
 
 
-def _best_on(instance: Instance, options: Array, start: Array, absence: float, smoothing: float, run: Run) -> Array:
-    """The prices that maximise the smoothed bound over these options. A limit has one for each of its two sides."""
+def _best_on(
+    instance: Instance, options: Array, absences: Array, start: Array, reach: float, smoothing: float, run: Run
+) -> Array:
+    """The prices within `reach` of `start` that maximise the smoothed bound. A limit has one for each of its sides."""
     limits, sizes = instance.limits, usual_sizes(instance, options)
     upper, lower = np.flatnonzero(np.isfinite(limits["most"])), np.flatnonzero(limits["least"] > 0)
     rows, amounts = np.append(upper, lower), np.append(limits["most"][upper], limits["least"][lower])
@@ -93,30 +97,33 @@ def _best_on(instance: Instance, options: Array, start: Array, absence: float, s
         return start
     crowd = np.clip(amounts / sizes[rows], 1, len(options))
     units = np.repeat([1, -1], [len(upper), len(lower)]) * smoothing / sizes[rows] / np.sqrt(crowd)
-    absences, shares = absence * instance.items["required"], np.empty(options.shape[1])
+    shares = np.empty(options.shape[1])
+
+    def prices_at(scaled: Array) -> Array:
+        return np.bincount(rows, scaled * units, len(limits))
 
     def loss(scaled: Array) -> tuple[float, Array]:
         if run.interrupted():
-            return 0.0, np.zeros(len(rows))
+            raise Interrupted
         used = np.zeros(len(limits))
-        total = _smoothed(options, absences, np.bincount(rows, scaled * units, len(limits)), smoothing, shares, used)
+        total = _smoothed(options, absences, prices_at(scaled), smoothing, shares, used)
         return ((scaled * units * amounts).sum() - total) / smoothing, (amounts - used[rows]) * units / smoothing
 
-    box = Bounds(0, 10 * absence / sizes[rows] / np.abs(units))
-    first = np.clip(start[rows] / units, box.lb, box.ub)
-    stops = {"maxiter": STEPS, "maxfun": 2 * STEPS, "ftol": 1e-13}
-    return np.bincount(
-        rows, minimize(loss, first, jac=True, method="L-BFGS-B", bounds=box, options=stops).x * units, len(limits)
-    )
+    first, radius = np.maximum(start[rows] / units, 0), reach / sizes[rows] / np.abs(units)
+    box, steps = Bounds(np.maximum(first - radius, 0), first + radius), int(np.clip(WORK / options.size, 20, 150))
+    stops = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-13}
+    return prices_at(minimize(loss, first, jac=True, method="L-BFGS-B", bounds=box, options=stops).x)
 
 
 def improving(instance: Instance, free: Prices, absence: float, run: Run) -> Iterator[Prices]:
     """Ever finer prices, starting from those at which every limit is `free`."""
-    latest, stake = free, typical(stakes(free.options))
-    lists_all = free.options.shape[1] == len(instance.bins)
+    latest, stake, absences = free, typical(stakes(free.options)), absence * instance.items["required"]
     for share in SMOOTHING:
-        # The nearest bins stay listed, or all items would flock to whichever bins were cheap in the last round.
-        options = free.options if lists_all or latest is free else np.hstack([free.options[:, :-1], latest.options])
-        prices = _best_on(instance, options, latest.limits, absence, share * stake, run)
+        options, reach = free.options, 10 * absence
+        if options.shape[1] < len(instance.bins):
+            reach = REACH * share * stake
+            # The nearest bins stay listed, or all items would flock to whichever bins were cheap in the last round.
+            options = options if latest is free else np.concatenate([options[:, :-1], latest.options], 1, dtype=OPTION)
+        prices = _best_on(instance, options, absences, latest.limits, reach, share * stake, run)
         latest = at_prices(instance, prices, shortlist(instance, prices, quota(instance), run.interrupted), absence)
         yield latest

@@ -1,4 +1,4 @@
-"""Raises a run's floor: by prices, by knapsacks, and by HiGHS on the pairs that a better plan could use."""
+"""Raises a run's floor: by prices, by knapsacks, and by HiGHS on what a better plan could still use."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from solver.compiled import Array
-from solver.planners.assignment import bound, prices
+from solver.planners.assignment import bound, branching, prices
 from solver.planners.assignment.instance import Interrupted, costed, shortlist
+from solver.planners.assignment.patterns import list_loads
 from solver.planners.assignment.program import PairProgram
 from solver.planners.assignment.search import T
 from solver.search.run import Run
@@ -18,29 +19,43 @@ from solver.search.run import Run
 if TYPE_CHECKING:
     from solver.planners.assignment.model import AssignmentModel
 
-MOST_PAIRS = 600_000
-MOST_STEPS = int(T("STEPS", 600))
-ASCENT_SHARE = 0.15  # Of a run's time.
-PAIRS_AN_ITEM = 16  # On average, in the knapsacks while their multipliers are being improved.
+MOST_PAIRS = 600_000  # For anything that lists every pair.
+ASCENT_STEPS = 1000
+ASCENT_WORK = 4_000_000  # Pairs looked at over all steps.
+PAIRS_AN_ITEM = 40  # On average, in the knapsacks while their multipliers are being improved.
 CROWDED_BIN = 30  # With more items a bin than this, knapsacks add next to nothing to the prices' bound.
-SMALL_CORE = T("CORE", 1200)  # Pairs.
-NODES = 500  # For HiGHS, in a run that has no time limit.
+MOST_SIFTED = 8000  # Pairs that are tested one by one against the knapsack bound.
+SMALL_CORE = T("CORE", 600)  # Pairs, in a model that HiGHS is likely to finish.
+MOST_PATTERNS = int(T("PATTERNS", 20_000))
+GAP_GROWTH = T("GROW", 1.5)
+BATCH = 2_000_000  # Loads looked at between two looks at the clock.
+BATCHES = 60  # For one attempt, in a run that has no time limit.
+NODES = 200  # For HiGHS, in a run that has no time limit.
 
 
 class Prover:
+    """Its costs are those of the pairs alone, without the model's offset and penalties."""
+
     def __init__(self, model: AssignmentModel) -> None:
         self.model, self.instance = model, model.instance
+        self.rounding = 1e-11 * model.penalty
         self.multipliers: Array | None = None
-        self.tried = math.inf  # The cost of the plan from which HiGHS last started.
+        self.floor = -math.inf  # Of plans that miss nothing.
+        self.deadline = self.batches = math.inf
+        self.stuck_at = math.inf  # The cost of the best plan when an attempt last ended with time to spare.
 
     def raise_floor(self, run: Run, cost: float, missing: int = 0) -> None:
-        """No plan misses less than `missing`, and none that misses just that has pairs that cost less than `cost`."""
+        """No plan misses less than `missing`, and none that misses just that costs less than `cost`."""
         model = self.model
-        cheapest = float(model.free.options["cost"].min(axis=1).sum())
-        run.raise_floor(model.offset + missing * model.penalty + min(max(cost, cheapest), model.penalty / 4))
+        self.floor = self.floor if missing else max(self.floor, cost)
+        run.raise_floor(model.offset + missing * model.penalty + min(max(cost, self._cheapest), model.penalty / 4))
+
+    @cached_property
+    def _cheapest(self) -> float:
+        return float(self.model.free.options["cost"].min(axis=1).sum())
 
     def _best(self, run: Run) -> tuple[int, float]:
-        """What the best plan misses that might be avoided, and the cost of its pairs."""
+        """What the best plan misses that might be avoided, and its cost."""
         assert run.best is not None
         missing = round((run.best.cost - self.model.offset) / self.model.penalty)
         return missing, run.best.cost - self.model.offset - missing * self.model.penalty
@@ -56,111 +71,129 @@ class Prover:
     def _pairs(self) -> Array:
         return bound.pairs_of(self.instance, self._priced.options, self._priced.limits)
 
-    def _useful_pairs(self, run: Run) -> Array:
-        """Those that the prices leave possible in a plan that misses nothing and is no worse than the best."""
-        pairs, cost = self._pairs, self._best(run)[1]
-        absent = (pairs["bin"] == self.instance.nowhere) & self.instance.items["required"][pairs["item"]]
-        return pairs[~absent & (pairs["reduced"] <= cost - self._priced.bound + self._rounding)]
-
-    @property
-    def _rounding(self) -> float:
-        return 1e-10 * self.model.penalty
-
-    def begin(self, run: Run) -> None:
-        if self._best(run)[0]:
-            self._count_absences(run)
-        if self.model.polish_share:
-            self.resume(run, share=0.6)
-
-    def resume(self, run: Run, share: float = 1.0) -> None:
-        """Try for a proof from the best plan, in a share of the time that is left."""
-        assert run.best is not None
-        if run.proven or run.best.cost >= self.tried:
-            return
-        missing = self._best(run)[0]
-        if not missing and self.multipliers is None:
-            self._ascend(run)
-        if run.proven or "core" not in (run.settings.moves or ()):
-            return
-        pairs = self._pairs if missing else self._core(run)
-        if T("LOG", 0):
-            print("core", len(pairs), run.seconds, run.best.cost, run.floor, self.model.guide.scale)
-        if len(pairs) <= SMALL_CORE:
-            self.tried = before = run.best.cost
-            limit: dict[str, Any] = (
-                {"seconds": share * run.seconds_left} if run.settings.time else {"mip_max_nodes": NODES}
-            )
-            self._solve(run, pairs, **limit)
-            run.count(0, {"core": run.best.cost < before})
-            if T("LOG", 0):
-                print("done", run.seconds, run.best.cost, run.floor)
-
-    def solve_whole(self, run: Run) -> None:
-        self._solve(run, self._pairs)
-
-    def _count_absences(self, run: Run) -> None:
+    def count_absences(self, run: Run) -> None:
         """Where the limits cannot hold every item, the same prices show how many must be left out."""
         model, instance = self.model, self.instance
-        shares = np.maximum(model.prices.limits, 0) / model.absence
-        options = shortlist(costed(instance, 0.0), shares, 1, run.interrupted)
-        fewest = max(0, math.ceil(prices.at_prices(instance, shares, options, 1.0).bound - 1e-6))
-        self.raise_floor(run, model.prices.bound - fewest * model.absence, fewest)
+        if self._best(run)[0]:
+            shares = np.maximum(model.prices.limits, 0) / model.absence
+            options = shortlist(costed(instance, 0.0), shares, 1, run.interrupted)
+            fewest = max(0, math.ceil(prices.at_prices(instance, shares, options, 1.0).bound - 1e-6))
+            self.raise_floor(run, model.prices.bound - fewest * model.absence, fewest)
+
+    def attempt(self, run: Run, share: float) -> None:
+        """Try for a proof, in a share of the time that is left."""
+        assert run.best is not None
+        before, missing = run.best.cost, self._best(run)[0]
+        if run.proven or before >= self.stuck_at:
+            return
+        self.deadline = run.seconds + share * run.seconds_left
+        self.batches = math.inf if run.settings.time else BATCHES
+        if not missing and self.multipliers is None and len(self.instance.items) <= CROWDED_BIN * len(self.instance.bins):
+            self._ascend(run)
+        if "core" in (run.settings.moves or ()):
+            if not missing and self.multipliers is not None:
+                self._climb(run)
+            if not run.proven and run.seconds < self.deadline:
+                self._solve_core(run)
+        run.count(0, {"core": run.best.cost < before})
+        self.stuck_at = run.best.cost if run.seconds < self.deadline else math.inf
 
     def _ascend(self, run: Run) -> None:
-        instance, priced, pairs = self.instance, self._priced, self._useful_pairs(run)
-        if len(instance.items) > CROWDED_BIN * len(instance.bins):
-            return
+        instance, priced, cost = self.instance, self._priced, self._best(run)[1]
+        pairs = self._priced_in(cost)
         most = min(PAIRS_AN_ITEM * len(instance.items), len(pairs) - 1)
-        assert run.best is not None
-        listed = (pairs["reduced"] <= np.partition(pairs["reduced"], most)[most]) | self._in_best(run, pairs)
+        listed = pairs[pairs["reduced"] <= np.partition(pairs["reduced"], most)[most]]
         start = np.append(priced.options["priced"].min(axis=1), priced.limits)
-        ascent = bound.Ascent(bound.Packer.of(instance, pairs[listed]), start, prices.usual_sizes(instance, pairs))
-        deadline, cost = run.seconds + ASCENT_SHARE * (run.settings.time or math.inf), self._best(run)[1]
-        if T("LOG", 0):
-            print("ascent", run.seconds, run.best.cost, run.floor, ascent.bound + self.model.offset)
-        for step in range(MOST_STEPS):
+        ascent = bound.Ascent(bound.Packer.of(instance, listed), start, prices.usual_sizes(instance, pairs))
+        first, halfway = ascent.multipliers, (run.seconds + self.deadline) / 2
+        if T("LOG", 0): print("ascent", run.seconds, run.best.cost, run.floor, ascent.bound + self.model.offset)
+        for _ in range(min(ASCENT_STEPS, ASCENT_WORK // len(listed))):
             if run.interrupted():
                 raise Interrupted
-            if run.seconds > deadline or ascent.stride < 1e-4 or ascent.bound >= cost - self._rounding:
+            if run.seconds > halfway or ascent.settled or ascent.bound >= cost - self.rounding:
                 break
             ascent.step(cost)
-            if T("LOG", 0) and step % 100 == 0:
-                print(step, run.seconds, ascent.bound + self.model.offset, ascent.stride)
-        self.multipliers = ascent.multipliers
-        self.raise_floor(run, min(cost, bound.evaluate(bound.Packer.of(instance, pairs), self.multipliers)[0]))
+        whole = bound.Packer.of(instance, pairs)
+        self.multipliers = max((first, ascent.multipliers), key=lambda trial: bound.evaluate(whole, trial)[0])
+        self.raise_floor(run, min(cost, bound.evaluate(whole, self.multipliers)[0]))
+        if T("LOG", 0): print("ascended", run.seconds, run.floor, ascent.bound + self.model.offset)
 
-    def _in_best(self, run: Run, pairs: Array) -> Array:
-        assert run.best is not None
-        return run.best.solution[pairs["item"]] == pairs["bin"]
+    def _priced_in(self, ceiling: float) -> Array:
+        """The pairs that the prices leave possible in a plan that misses nothing and costs no more than this."""
+        pairs = self._pairs
+        absent = (pairs["bin"] == self.instance.nowhere) & self.instance.items["required"][pairs["item"]]
+        return pairs[~absent & (pairs["reduced"] <= ceiling - self._priced.bound + self.rounding)]
 
-    def _core(self, run: Run) -> Array:
-        """The pairs that neither bound rules out of a plan as good as the best."""
-        pairs = self._useful_pairs(run)
-        for _ in range(3 if self.multipliers is not None and len(pairs) <= 10 * SMALL_CORE else 0):
+    def _core(self, run: Run, ceiling: float) -> Array:
+        """Those of them that the knapsacks leave possible too."""
+        pairs = self._priced_in(ceiling)
+        for _ in range(3 if len(pairs) <= MOST_SIFTED else 0):
             if run.interrupted():
                 raise Interrupted
-            assert self.multipliers is not None
-            packer = bound.Packer.of(self.instance, pairs)
-            gap = self._best(run)[1] - bound.evaluate(packer, self.multipliers)[0] + self._rounding
-            pairs = pairs[(bound.forced_losses(packer, self.multipliers, gap) <= gap) | self._in_best(run, pairs)]
+            if self.multipliers is not None:
+                packer = bound.Packer.of(self.instance, pairs)
+                gap = ceiling - bound.evaluate(packer, self.multipliers)[0] + self.rounding
+                pairs = pairs[bound.forced_losses(packer, self.multipliers, gap) <= gap]
         return pairs
 
-    def _solve(self, run: Run, pairs: Array, **limit: Any) -> None:
-        """First miss as little as can be, then cost the least. The pairs must include those of some best plan."""
+    def _climb(self, run: Run) -> None:
+        """Search all plans under a ceiling just above the floor. With none there, the ceiling is the new floor."""
+        assert self.multipliers is not None
+        rise = (self._best(run)[1] - self.floor) / 32
+        while not run.proven and run.seconds < self.deadline:
+            ceiling = min(self.floor + rise, self._best(run)[1])
+            pairs = self._core(run, ceiling)
+            if len(pairs) > MOST_SIFTED:
+                return
+            packer = bound.Packer.of(self.instance, pairs)
+            gap = ceiling - bound.evaluate(packer, self.multipliers)[0] + self.rounding
+            tree = list_loads(packer, self.multipliers, gap, MOST_PATTERNS)
+            if T("LOG", 0): print("climb", run.seconds, len(pairs), tree and len(tree.loads), ceiling + self.model.offset, run.best.cost)
+            if tree is None or not self._exhaust(run, tree, ceiling):
+                return
+            self.raise_floor(run, min(ceiling, self._best(run)[1]))
+            if ceiling >= self._best(run)[1]:
+                return
+            rise *= GAP_GROWTH
+
+    def _exhaust(self, run: Run, tree: branching.Branching, ceiling: float) -> bool:
+        """Offer the run the best plan under the ceiling. False if the search is cut short."""
+        while run.seconds < self.deadline and self.batches > 0 and not run.interrupted():
+            status = branching.explore(tree, min(ceiling + self.rounding, self._best(run)[1] - self.rounding), BATCH)
+            self.batches -= 1
+            if status == branching.PLAN:
+                run.offer(self.model.valid(tree.solution))
+            elif status != branching.PAUSED:
+                return status == branching.EXHAUSTED
+        return False
+
+    def _limit(self, run: Run) -> dict[str, Any]:
+        return {"seconds": self.deadline - run.seconds} if run.settings.time else {"mip_max_nodes": NODES}
+
+    def _solve_core(self, run: Run) -> None:
+        missing, cost = self._best(run)
+        pairs = self._pairs if missing else self._core(run, cost)
+        if T("LOG", 0): print("core", run.seconds, len(pairs))
+        if len(pairs) <= SMALL_CORE:
+            self._solve(run, pairs, bounded=True)
+
+    def solve_whole(self, run: Run) -> None:
+        self._solve(run, self._pairs, bounded=False)
+
+    def _solve(self, run: Run, pairs: Array, bounded: bool) -> None:
+        """First miss as little as can be, then cost the least. The pairs must include those of the best plans."""
         model, program = self.model, PairProgram(self.instance, pairs)
+
+        def options() -> dict[str, Any]:
+            return self._limit(run) if bounded else {}
 
         def count(floor: float) -> None:
             self.raise_floor(run, -math.inf, max(0, math.ceil(floor - 1e-4)))
 
         if self._best(run)[0]:
-            outcome = program.solve(program.fewest_missing(), run, model.valid, count, **limit)
-            if outcome.floor + 1e-4 < self._best(run)[0] or outcome.values is None or run.interrupted():
+            outcome = program.solve(program.fewest_missing(), run, model.valid, count, **options())
+            if not self._best(run)[0] - 1 + 1e-4 < outcome.floor < math.inf or run.interrupted():
                 return
         missing, offset = self._best(run)[0], model.offset - model.unavoidable * model.penalty
-        program.solve(
-            program.cheapest(missing, offset),
-            run,
-            model.valid,
-            lambda floor: self.raise_floor(run, floor - offset, missing),
-            **limit,
-        )
+        cheapest = program.cheapest(missing, offset)
+        program.solve(cheapest, run, model.valid, lambda floor: self.raise_floor(run, floor - offset, missing), **options())

@@ -69,6 +69,8 @@ class AssignmentSearcher(Searcher):
         self.priority, self.key_order = orders
         self.seating = Seating.of(instance, guide.prices, guide.worth)
         self.seating.uses["charge"] = np.maximum(guide.prices, 0) + 3 * guide.usual_charges
+        pools = self.seating.uses[len(instance.bins) :]
+        pools["refund"] = T("REFUND", 0.8) * np.maximum(pools["price"], 0)
         self.tree = Tree.of(guide.choices, len(instance.bins), int(T("EXP", 8)), T("CREDIT", 0))
         self.rng = random_state(settings.seed, lane)
         self.odds = np.array([ODDS[move] * (move in (settings.moves or ())) for move in annealing.MOVES])

@@ -16,7 +16,7 @@ LOOSE = -1  # In a solution: put this item wherever is best.
 LONGEST_MOVE = 128
 # The items of a bin form a ring. `net` is the cost with the pool's rent, less the item's worth.
 SEAT = record(bin="i4", next="i4", previous="i4", weight="f8", net="f8", cost="f8", draw="f8", worth="f8")
-USE = record(room="f8", charge="f8", price="f8", net="f8", load="f8", count="i4", head="i4")
+USE = record(room="f8", charge="f8", refund="f8", price="f8", net="f8", load="f8", count="i4", head="i4")
 STATE = record(cost="f8", toll="f8", pull="f8", missing="i8", overloaded="i8", steps="i8")
 STEP = record(item="i4", origin="i4")
 
@@ -78,7 +78,8 @@ def _use(seating: Seating, limit: int, amount: float, sign: int) -> float:
     use.load = use.load + sign * amount if use.count else 0.0
     use.room = seating.instance.limits[limit].most - use.load
     seating.state[0].overloaded += int(use.room < 0) - int(before < 0)
-    return strain(seating, limit, use.room) - strain(seating, limit, before)
+    refunded = use.refund * (max(use.room, 0.0) - max(before, 0.0)) if use.refund else 0.0
+    return strain(seating, limit, use.room) - strain(seating, limit, before) - refunded
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from solver.planners.assignment import AUTO, moves
+from solver.planners.assignment import AUTO, move_help
 from solver.planners.crops import checker, generator, reasons, sheets, view
 from solver.planners.spec import Planner, Sample, imported_later
 from solver.search.presets import CROPS_PAPER
@@ -26,7 +26,7 @@ PLANNER = Planner(
     example=generator.EXAMPLE,
     generate=generator.generate,
     samples=(Sample("40 farms", 40), Sample("1,293 farms", 1293)),
-    moves=moves("farm", "mill"),
+    moves=move_help("farm", "mill"),
     presets={"de": CROPS_PAPER, "auto": AUTO},
     pins=pins,
     warnings=reasons.warnings,

@@ -1,0 +1,205 @@
+"""Branch and bound over listed loads: each bin takes at most one, and each item must be in exactly one that is taken.
+
+A node is the list of loads still alive. Its bound prices the items and the pools, and takes a few subgradient steps
+from its parent's multipliers. That is far cheaper than a linear program, and nearly as tight.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, copy_into, inlined, kernel, record, table
+from solver.planners.assignment.instance import Instance
+from solver.planners.assignment.prices import typical
+from solver.planners.assignment.search import T
+
+# Loads of one group exclude each other and stand together. A load's items are `members[first:end]`.
+LOAD = record(first="u4", end="u4", group="i4", bin="i4", row="u4", cost="f8", draw="f8", reduced="f8", loss="f8", votes="f8")
+# An item, or after those a pool. `unit` scales it so that all rows weigh alike in a step.
+ROW = record(least="f8", most="f8", unit="f8", used="f8", slope="f8", votes="f8", loads="i4", in_group="i4")
+CURSOR = record(depth="i8", item="i8", group="i8")
+PAUSED, PLAN, EXHAUSTED, TOO_DEEP = range(4)
+DEEPEST = 200
+NO_ITEM = -1
+
+
+@dataclass(frozen=True)
+class Branching(Bundle):
+    loads: Array
+    members: Array
+    rows: Array
+    alive: Array  # For each depth, the loads of the node that waits there.
+    sizes: Array
+    multipliers: Array  # For each depth.
+    trial: Array
+    cursor: Array
+    solution: Array
+    steps: int
+    stride: float
+    memory: float
+    decay: float
+
+    @classmethod
+    def of(cls, instance: Instance, loads: Array, members: Array, multipliers: Array) -> "Branching":
+        """`multipliers` are those of the knapsack bound."""
+        items, pools = len(instance.items), instance.limits[len(instance.bins) :]
+        rows = table(ROW, items + len(pools), least=1, most=1, unit=1)
+        rows["least"][items:], rows["most"][items:] = pools["least"], pools["most"]
+        rows["unit"][items:] = T("UNIT", 1) / typical(loads["draw"])
+        alive, sizes = np.zeros((DEEPEST, len(loads)), np.int32), np.zeros(DEEPEST, np.int64)
+        alive[0], sizes[0] = np.arange(len(loads)), len(loads)
+        start = np.tile(np.append(-multipliers[:items], multipliers[-len(pools) :]), (DEEPEST, 1))
+        return cls(loads, members, rows, alive, sizes, start, start[0].copy(), table(CURSOR, 1), np.zeros(items, np.int32), int(T("BSTEPS", 30)), T("STRIDE", 1.5), T("MEM", 0.6), T("DECAY", 0.95))
+
+
+@inlined
+def _take(tree: Branching, index: int) -> None:
+    load = tree.loads[index]
+    load.votes += 1
+    tree.rows[load.row].used += load.draw
+    for at in range(load.first, load.end):
+        tree.rows[tree.members[at]].used += 1
+
+
+@kernel
+def _relax(tree: Branching, alive: Array, prices: Array) -> float:
+    """The bound if each group takes its cheapest load at these prices. Each load's `loss` is what it would add."""
+    bound, start, best, least = 0.0, 0, 0, 0.0
+    for row in range(len(prices)):
+        tree.rows[row].used = 0.0
+        bound -= prices[row] * (tree.rows[row].most if prices[row] > 0 else tree.rows[row].least)
+    for position in range(len(alive)):
+        load = tree.loads[alive[position]]
+        reduced = load.cost + prices[load.row] * load.draw
+        for at in range(load.first, load.end):
+            reduced += prices[tree.members[at]]
+        load.reduced = reduced
+        if reduced < least:
+            best, least = alive[position], reduced
+        if position + 1 == len(alive) or tree.loads[alive[position + 1]].group != load.group:
+            if least < 0:
+                _take(tree, best)
+            for earlier in range(start, position + 1):
+                tree.loads[alive[earlier]].loss = tree.loads[alive[earlier]].reduced - least
+            bound, start, least = bound + least, position + 1, 0.0
+    return bound
+
+
+@inlined
+def _step(tree: Branching, distance: float) -> None:
+    """Move the trial prices along the subgradient, blended with the last one, far enough to gain `distance`."""
+    prices, norm = tree.trial, 0.0
+    for index in range(len(prices)):
+        row = tree.rows[index]
+        amount = row.most if prices[index] > 0 else row.least if prices[index] < 0 else min(max(row.used, row.least), row.most)
+        row.slope = (row.used - amount) * row.unit + tree.memory * row.slope
+        norm += row.slope**2
+    for index in range(len(prices)):
+        row = tree.rows[index]
+        price = prices[index] + distance / max(norm, 1.0) * row.slope * row.unit
+        prices[index] = 0.0 if (price > 0 and row.most == math.inf) or (price < 0 and row.least == 0) else price
+
+
+@inlined
+def _drop_losers(tree: Branching, depth: int, gap: float) -> None:
+    alive, kept = tree.alive[depth], 0
+    for position in range(tree.sizes[depth]):
+        alive[kept] = alive[position]
+        kept += tree.loads[alive[position]].loss <= gap
+    tree.sizes[depth] = kept
+
+
+@kernel
+def _tighten(tree: Branching, depth: int, ceiling: float) -> bool:
+    """Improve a node's prices and drop the loads that they rule out. False if it holds no plan under the ceiling."""
+    highest, stride = -math.inf, tree.stride
+    copy_into(tree.trial, tree.multipliers[depth])
+    for row in range(len(tree.rows)):
+        tree.rows[row].slope = 0.0
+    for position in range(tree.sizes[depth]):
+        tree.loads[tree.alive[depth, position]].votes = 0.0
+    for _ in range(tree.steps):
+        bound = _relax(tree, tree.alive[depth][: tree.sizes[depth]], tree.trial)
+        if bound > ceiling:
+            return False
+        if bound > highest:
+            highest = bound
+            copy_into(tree.multipliers[depth], tree.trial)
+        _drop_losers(tree, depth, ceiling - bound)
+        _step(tree, stride * (ceiling - bound))
+        stride *= tree.decay
+    return True
+
+
+@inlined
+def _count_loads(tree: Branching, alive: Array) -> bool:
+    """False if some item is in none."""
+    for item in range(len(tree.solution)):
+        tree.rows[item].loads = 0
+    for index in alive:
+        for at in range(tree.loads[index].first, tree.loads[index].end):
+            tree.rows[tree.members[at]].loads += 1
+            tree.solution[tree.members[at]] = tree.loads[index].bin
+    covered = True
+    for item in range(len(tree.solution)):
+        covered &= tree.rows[item].loads > 0
+    return covered
+
+
+@kernel
+def _choose(tree: Branching, alive: Array) -> None:
+    """Point the cursor at the item and group on which the last steps disagreed most, of those still undecided."""
+    cursor, doubt, start = tree.cursor[0], -math.inf, 0
+    cursor.item = NO_ITEM
+    for position in range(len(alive)):
+        load = tree.loads[alive[position]]
+        for at in range(load.first, load.end):
+            tree.rows[tree.members[at]].votes += load.votes
+            tree.rows[tree.members[at]].in_group += 1
+        if position + 1 < len(alive) and tree.loads[alive[position + 1]].group == load.group:
+            continue
+        for index in alive[start : position + 1]:
+            for at in range(tree.loads[index].first, tree.loads[index].end):
+                row = tree.rows[tree.members[at]]
+                score = row.votes * (tree.steps - row.votes) * math.sqrt(row.in_group * (row.loads - row.in_group))
+                if 0 < row.in_group < row.loads and score > doubt:
+                    cursor.item, cursor.group, doubt = tree.members[at], load.group, score
+                row.votes, row.in_group = 0.0, 0
+        start = position + 1
+
+
+@inlined
+def _split(tree: Branching, depth: int) -> None:
+    """The node below gets the plans in which the cursor's item is in its group, and this one keeps the rest."""
+    cursor, size = tree.cursor[0], tree.sizes[depth]
+    tree.sizes[depth] = tree.sizes[depth + 1] = 0
+    for position in range(size):
+        index, holds = tree.alive[depth, position], False
+        load = tree.loads[index]
+        for at in range(load.first, load.end):
+            holds |= tree.members[at] == cursor.item
+        tree.alive[depth, tree.sizes[depth]] = tree.alive[depth + 1, tree.sizes[depth + 1]] = index
+        tree.sizes[depth] += not (holds and load.group == cursor.group)
+        tree.sizes[depth + 1] += holds == (load.group == cursor.group)
+    copy_into(tree.multipliers[depth + 1], tree.multipliers[depth])
+
+
+@kernel
+def explore(tree: Branching, ceiling: float, work: int) -> int:
+    """Go on until about `work` loads have been looked at, or `solution` holds a plan that may be under the ceiling."""
+    cursor = tree.cursor[0]
+    while cursor.depth >= 0:
+        depth = cursor.depth
+        if work <= 0 or depth + 1 == DEEPEST:
+            return PAUSED if work <= 0 else TOO_DEEP
+        work -= tree.steps * (tree.sizes[depth] + len(tree.rows))
+        cursor.depth -= 1
+        if _tighten(tree, depth, ceiling) and _count_loads(tree, tree.alive[depth][: tree.sizes[depth]]):
+            _choose(tree, tree.alive[depth][: tree.sizes[depth]])
+            if cursor.item == NO_ITEM:
+                return PLAN
+            _split(tree, depth)
+            cursor.depth = depth + 1
+    return EXHAUSTED

@@ -1,0 +1,96 @@
+"""Every load of every bin that a plan close to the knapsack bound could have.
+
+Such a plan costs the bound plus what each of its bins loses against that bin's best knapsack. So for a small gap the
+loads are few, and choosing one for each bin is a much tighter model than choosing pair by pair.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, inlined, kernel, record, table
+from solver.planners.assignment.bound import NO_PAIR, Packer, pack_bin, pair_value
+from solver.planners.assignment.branching import LOAD, Branching
+from solver.planners.assignment.knapsack import add_good
+
+ENTRY = record(pattern="i4", pair="i4")
+TALLY = record(patterns="i8", entries="i8", steps="i8")  # The last counts down.
+STEPS_A_PATTERN = 200
+ENTRIES_A_PATTERN = 12
+
+
+@dataclass(frozen=True)
+class Listing(Bundle):
+    entries: Array
+    tally: Array
+    stack: Array  # The goods in the load being built.
+    most: int
+
+
+@inlined
+def _most_to_gain(goods: Array, first: int, size: int, room: float) -> float:
+    gain = 0.0
+    for index in range(first, size):
+        if goods[index].value <= 0 or goods[index].weight > room:
+            return gain + max(0.0, goods[index].ratio) * room
+        gain, room = gain + goods[index].value, room - goods[index].weight
+    return gain
+
+
+@inlined
+def _note(listing: Listing, goods: Array, depth: int) -> None:
+    tally = listing.tally[0]
+    if tally.patterns == listing.most or tally.entries + depth > len(listing.entries):
+        tally.steps = 0
+        return
+    for level in range(depth):
+        entry = listing.entries[tally.entries + level]
+        entry.pattern, entry.pair = tally.patterns, goods[listing.stack[level]].pair
+    tally.patterns, tally.entries = tally.patterns + 1, tally.entries + depth
+
+
+@kernel
+def _list_bin(packer: Packer, multipliers: Array, to: int, gap: float, used: Array, listing: Listing) -> None:
+    goods, room, first = packer.sack.goods, packer.instance.limits[to].most, packer.starts[to]
+    lacking, size = pack_bin(packer, multipliers, to, NO_PAIR, room, used) - gap, packer.starts[to + 1] - first
+    for index in range(size):
+        add_good(packer.sack, index, first + index, pair_value(packer, multipliers, first + index), packer.pairs[first + index].weight)
+    depth = index = 0
+    while listing.tally[0].steps > 0:
+        listing.tally[0].steps -= 1
+        if index < size and _most_to_gain(goods, index, size, room) >= lacking:
+            if goods[index].weight <= room:
+                listing.stack[depth], depth = index, depth + 1
+                lacking, room = lacking - goods[index].value, room - goods[index].weight
+                if lacking <= 0:
+                    _note(listing, goods, depth)
+        elif depth:
+            depth, index = depth - 1, listing.stack[depth - 1]
+            lacking, room = lacking + goods[index].value, room + goods[index].weight
+        else:
+            return
+        index += 1
+
+
+def list_loads(packer: Packer, multipliers: Array, gap: float, most: int) -> Branching | None:
+    """None if there are more than `most`. Each pair of a bin with no limit is a load in a group of its own."""
+    instance, used = packer.instance, np.zeros(len(multipliers))
+    limited = np.isfinite(instance.limits["most"][: len(instance.bins)])
+    tally = table(TALLY, 1, steps=STEPS_A_PATTERN * most)
+    listing = Listing(np.zeros(ENTRIES_A_PATTERN * most, ENTRY), tally, np.zeros(len(instance.items), np.int64), most)
+    for to in np.flatnonzero(limited).tolist():
+        _list_bin(packer, multipliers, to, gap, used, listing)
+    patterns, count, steps = tally[0].item()
+    if steps <= 0:
+        return None
+    entries, single = listing.entries[:count], np.flatnonzero(~limited[packer.pairs["bin"]])
+    load_of = np.append(entries["pattern"], patterns + np.arange(len(single)))
+    pairs = packer.pairs[np.append(entries["pair"], single)]
+    starts = np.searchsorted(load_of, np.arange(patterns + len(single) + 1))
+    heads = pairs[starts[:-1]]
+    loads = table(LOAD, len(heads), first=starts[:-1], end=starts[1:], bin=heads["bin"])
+    loads["group"] = np.where(limited[heads["bin"]], heads["bin"], len(limited) + np.arange(len(heads)))
+    loads["row"] = len(instance.items) + heads["pool"] - len(limited)
+    loads["cost"], loads["draw"] = (np.bincount(load_of, pairs[name]) for name in ("cost", "draw"))
+    return Branching.of(instance, loads, pairs["item"].astype(np.uint32), multipliers)
