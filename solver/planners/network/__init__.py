@@ -1,0 +1,49 @@
+"""Crops, purchasing points and factories for a region."""
+
+import numpy as np
+import pandas as pd
+
+from solver.planners.network import checker, generator, reasons, sheets, view
+from solver.planners.network.terms import TIERS
+from solver.planners.spec import Planner, Sample, imported_later
+from solver.search.presets import NETWORK_PAPER
+
+
+def pins(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows' own sites keep their crops, and the hosts that they name keep their crops and facilities."""
+    crops = pd.concat([rows.set_index(column).crop for column in ("site", *TIERS)]).drop("", errors="ignore")
+    by_site = crops.groupby(level=0, sort=False)
+    # A site without land may host for several crops, and then no single one is pinned.
+    table = by_site.first().where(by_site.nunique() == 1, "").rename_axis("site").reset_index(name="fixed_crop")
+    return table.assign(**{f"{tier}_here": np.where(table.site.isin(rows[tier]), "must", "may") for tier in TIERS})
+
+
+PLANNER = Planner(
+    sheets.SCHEMA,
+    page="Network",
+    title="Supply network",
+    purpose="For regional planners: what each site grows, where to open purchasing points and factories, "
+    "and who delivers to whom, for the most profit.",
+    objective="profit",
+    baseline="growing each site's best-paying crop and grouping neighbours in turn",
+    model=imported_later("solver.planners.network.model:NetworkModel"),
+    score=checker.score,
+    overview=view.overview,
+    view=view.view,
+    example=generator.EXAMPLE,
+    generate=generator.generate,
+    samples=(Sample("40 sites", 40), Sample("1,083 sites", 1083)),
+    moves={
+        "shift": "Send a site to another point, which may change its crop.",
+        "swap": "Exchange the points of two sites.",
+        "relocate": "Move a point, and any factory on it, to another of its sites.",
+        "points": "Open a point, close one, or both.",
+        "relink": "Send a point to another factory, or bring its factory to it.",
+        "factories": "Open a factory, close one, or both.",
+        "crops": "Change the crop of all the sites of a point or a factory.",
+    },
+    presets={"de": NETWORK_PAPER, "auto": {"evolution": 0.7}},
+    pins=pins,
+    review=reasons.review,
+    warnings=reasons.warnings,
+)

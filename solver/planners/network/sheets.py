@@ -1,0 +1,128 @@
+"""The sheets of a supply network workbook."""
+
+from dataclasses import replace
+
+from solver.workbook.schema import (
+    COMMON_SETTINGS,
+    PLACE,
+    Column,
+    Kind,
+    Schema,
+    Sheet,
+    name_column,
+    overrides,
+    reference,
+)
+
+_SITE = "subdistrict, sub district, village, tambon, ตำบล, ตําบล, หมู่บ้าน, ชื่อตำบล"
+_CROP = "plant, พืช, ชนิดพืช, ชื่อพืช"
+_POINT = "purchasing point, buying point, collection point, จุดรับซื้อ, ลานเท"
+
+
+def _per_ton(name: str, help: str, also: str) -> Column:
+    return Column(name, help, also=f"{also}, {name} per ton", unit="/weight")
+
+
+def _tons(name: str, help: str, also: str) -> Column:
+    return Column(name, help, also=also, unit="weight")
+
+
+def _facility(noun: str, plural: str, thai: str) -> tuple[Column, ...]:
+    return (
+        Column(f"{noun}_cost", f"The cost of opening a {noun}.", also=f"{noun} fixed cost, ต้นทุน{thai}, ค่าเปิด{thai}"),
+        _tons(f"{noun}_min", f"The fewest tons that an open {noun} takes.", f"{noun} minimum, ขั้นต่ำ{thai}"),
+        _tons(f"{noun}_max", f"The most tons that a {noun} takes.", f"{noun} maximum, {noun} capacity, ความจุ{thai}"),
+        Column(f"max_{plural}", f"How many {plural} may open.", Kind.WHOLE, also=f"most {plural}, จำนวน{thai}สูงสุด"),
+    )
+
+
+def _haulage(start: str, end: str, thai: str) -> tuple[Column, ...]:
+    way = f"from a {start} to its {end}"
+    return (
+        replace(_tons(f"{start}_truck", f"Tons a trip, {way}.", f"{start} truck capacity, รถ{thai}"), positive=True),
+        Column(f"{start}_cost_per_km", f"A trip's cost per km, {way}.", also=f"{start} km cost, ค่าขนส่ง{thai}"),
+    )
+
+
+def _pin(noun: str, also: str) -> Column:
+    help = f"Whether a {noun} must, may or may never stand here."
+    return Column(f"{noun}_here", help, Kind.CHOICE, also=also, choices=("must", "may", "never")).optional("may")
+
+
+TERMS = (
+    Column("yield", "Tons per unit of area; 0 where it cannot grow.", also="ผลผลิต, ผลผลิตต่อไร่", unit="weight/area"),
+    _per_ton("production_cost", "What growing a ton costs.", "growing cost, cost per ton, ต้นทุนการผลิต"),
+    _per_ton("farm_price", "What a point pays the farmer for a ton.", "farm gate price, ราคารับซื้อ, ราคาหน้าสวน"),
+    _per_ton("factory_price", "What a factory pays the point for a ton.", "mill price, ราคาโรงงาน, ราคาหน้าโรงงาน"),
+    replace(
+        _per_ton("factory_margin", "What a factory earns on a ton, after paying for it.", "margin, กำไรโรงงาน"),
+        least=-1e13,
+    ),
+    *_facility("point", "points", "จุดรับซื้อ"),
+    *_facility("factory", "factories", "โรงงาน"),
+    *_haulage("farm", "point", "เกษตรกร"),
+    *_haulage("point", "factory", "จุดรับซื้อ"),
+)
+CROPS = Sheet(
+    "Crops",
+    "One row for each crop, with its prices, its points and factories, and its trucks.",
+    (name_column("crop", "Its name.", _CROP), *TERMS),
+    key=("crop",),
+    also="plants, พืช",
+    most_rows=30,
+)
+SITES = Sheet(
+    "Sites",
+    "One row for each place that grows a crop or could host a point or a factory.",
+    (
+        name_column("site", "Its name.", _SITE),
+        Column("area", "Its land; 0 for a place that can only host.", also="land, พื้นที่, เนื้อที่", unit="area"),
+        *PLACE,
+        reference(
+            "fixed_crop", "Crops", "The only crop that it may grow or host.", "required crop, พืชที่กำหนด"
+        ).optional(),
+        _pin("point", "purchasing point here, ตั้งจุดรับซื้อ"),
+        _pin("factory", "mill here, ตั้งโรงงาน"),
+    ),
+    key=("site",),
+    also="subdistricts, sub districts, villages, ตำบล",
+    most_rows=20_000,
+)
+_WHICH_SITE = reference("site", "Sites", "The site.", _SITE)
+SITE_CROPS = Sheet(
+    "SiteCrops",
+    "Values that differ from Crops at one site. An empty cell keeps the general value.",
+    (_WHICH_SITE, reference("crop", "Crops", "The crop.", _CROP), *overrides(TERMS, "max_points", "max_factories")),
+    key=("site", "crop"),
+    required=False,
+    also="site yields, overrides, พืชรายตำบล",
+)
+PLAN = Sheet(
+    "Plan",
+    "One row for each site with land.",
+    (
+        _WHICH_SITE,
+        *(
+            Column(name, help, Kind.NAME, refers_to=sheet, also=also, may_be_empty=True)
+            for name, sheet, help, also in (
+                ("crop", "Crops", "What it grows.", _CROP),
+                ("point", "Sites", "The site of the purchasing point that it delivers to.", _POINT),
+                ("factory", "Sites", "The site of the factory that the point delivers to.", "mill, โรงงาน"),
+            )
+        ),
+    ),
+    key=(),
+)
+PLAN_COLUMNS = [column.name for column in PLAN.columns]
+PLACES = ("Sites",)
+
+SCHEMA = Schema(
+    "network",
+    "Sites",
+    (CROPS, SITES, SITE_CROPS),
+    COMMON_SETTINGS,
+    PLAN,
+    trips=(PLACES, PLACES),
+    grids=("Distances",),
+    base_units=(("weight", "t"),),
+)

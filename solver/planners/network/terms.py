@@ -1,0 +1,76 @@
+"""The workbook's values for each crop at each site, and what its pins allow."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from solver.geo.distances import Array
+from solver.geo.travel import Travel
+from solver.planners.network.sheets import PLACES
+from solver.planners.spec import TOLERANCE
+from solver.workbook.book import Book
+
+TIERS = ("point", "factory")
+COUNTS = {"point": "max_points", "factory": "max_factories"}
+
+
+def trips(tons: Array, truck: Array) -> Array:
+    return np.ceil(tons / truck - 1e-9)
+
+
+class Terms:
+    """`terms["yield"][crop, site]` is the value of Crops, or that of SiteCrops where it has one."""
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.sites, self.crops = pd.Index(book["Sites"].site), pd.Index(book["Crops"].crop)
+        self.area, self.fixed_crop = book["Sites"].area.to_numpy(), book["Sites"].fixed_crop.to_numpy()
+        self.pins = {tier: book["Sites"][f"{tier}_here"].to_numpy() for tier in TIERS}
+        self.most_open = {tier: book["Crops"][column].to_numpy() for tier, column in COUNTS.items()}
+        self.travel = Travel(book, PLACES, PLACES)
+        self._cells = self.crops.get_indexer(book["SiteCrops"].crop), self.sites.get_indexer(book["SiteCrops"].site)
+        self._columns: dict[str, Array] = {}
+
+    def __getitem__(self, column: str) -> Array:
+        if column not in self._columns:
+            values = np.repeat(self.book["Crops"][column].to_numpy()[:, None], len(self.sites), axis=1)
+            own = self.book["SiteCrops"][column].to_numpy()
+            values[self._cells] = np.where(np.isnan(own), values[self._cells], own)
+            self._columns[column] = values
+        return self._columns[column]
+
+    @cached_property
+    def tons(self) -> Array:
+        return self["yield"] * self.area
+
+    @cached_property
+    def pin_allows(self) -> Array:
+        return (self.fixed_crop == "") | (self.fixed_crop == self.crops.to_numpy()[:, None])
+
+    @cached_property
+    def may_host(self) -> dict[str, Array]:
+        """Where each tier could stand for each crop, going by that site's own values."""
+        allowed, result = self.pin_allows & ((self.tons > 0) | (self.area == 0)), {}
+        for tier in TIERS:  # A factory needs a point, so the conditions add up.
+            allowed = allowed & (self.pins[tier] != "never") & (self.most_open[tier][:, None] > 0)
+            result[tier] = allowed = allowed & (self[f"{tier}_min"] <= self[f"{tier}_max"] + TOLERANCE)
+        return result
+
+    def largest(self, tier: str) -> Array:
+        """For each crop, the most that one point or factory takes; 0 if none can open."""
+        return np.where(self.may_host[tier], self[f"{tier}_max"], 0).max(axis=1)
+
+    @cached_property
+    def has_road(self) -> Array:
+        """Whether a site can reach any place where a point for the crop could stand."""
+        if "Distances" not in self.book.roads:
+            return np.ones_like(self.pin_allows)
+        roads = np.isfinite(self.travel.matrix())
+        return np.array([roads[:, hosts].any(axis=1) for hosts in self.may_host["point"]])
+
+    @cached_property
+    def may_grow(self) -> Array:
+        """False where no plan at all can have this crop at this site."""
+        largest = np.minimum(*map(self.largest, TIERS))[:, None]
+        return self.pin_allows & (self.tons > 0) & (largest > 0) & (self.tons <= largest + TOLERANCE) & self.has_road
