@@ -65,9 +65,10 @@ def move_site(net: Network, move: int, site: int, other: int, heat: float, rng: 
 def _new_place(net: Network, site: int, rng: Array) -> int:
     """The id for a facility at a site: mostly for the crop that it grows."""
     crop = crop_of(net, site)
-    return id_of(
-        net, below(rng, net.instance.crops) if crop == net.instance.crops or uniform(rng) < 0.2 else crop, site
-    )
+    if crop == net.instance.crops or uniform(rng) < 0.2:
+        facilities.vacate(net, site)
+        crop = below(rng, net.instance.crops)
+    return id_of(net, crop, site)
 
 
 @inlined
@@ -82,11 +83,14 @@ def _some_load(net: Network, tier: int, facility: int, rng: Array) -> float:
 @inlined
 def _change_points(net: Network, point: int, other: int, rng: Array) -> None:
     """Close a point, open one, or both."""
-    draw, target = uniform(rng), _new_place(net, other, rng)
-    row = net.points[target]
+    draw = uniform(rng)
     if draw < 0.6 and point != net.instance.nowhere:
         facilities.close_point(net, point)
-    if draw > 0.25 and may_open(net, target):
+    if draw < 0.25:
+        return
+    target = _new_place(net, other, rng)
+    row = net.points[target]
+    if may_open(net, target):
         wanted, factory = _some_load(net, POINT, target, rng), net.points[net.sites[other].parent].parent
         if net.factories[factory].crop != row.crop or uniform(rng) < 0.3:
             factory = facilities.best_factory(net, target, wanted * uniform(rng), NONE)
@@ -100,6 +104,8 @@ def _relink(net: Network, point: int, other: int, rng: Array) -> None:
     own, factory = row.parent, net.points[second].parent
     if draw < 0.1:
         facilities.move_factory(net, own, point)
+    elif draw < 0.3 and second in (point, net.instance.nowhere) and may_open(net, id_of(net, row.crop, other)):
+        facilities.relocate(net, point, id_of(net, row.crop, other))
     elif factory == own or net.factories[factory].crop != row.crop:
         link(net, point, facilities.best_factory(net, point, row.load * uniform(rng), own))
     else:

@@ -51,7 +51,14 @@ class IntegerModel:
             limit = program.rows(len(rows), most=0)
             program.put(limit[ends], columns, sign * np.asarray(values))
             program.put(limit, opens, -sign * np.asarray(limits))
-        program.put(program.rows(self.instance.crops, most=self.instance.most_open[tier])[rows["crop"]], opens)
+        # Much of the gap lies in how many open, so the counts are columns to branch on.
+        crops, grown = self.instance.crops, self.grown[self.cell]
+        counts = program.columns(np.zeros(crops), self.instance.most_open[tier])
+        counted, room = program.rows(crops, 0, 0), program.rows(crops, most=0)
+        program.put(counted[rows["crop"]], opens)
+        program.put(counted, counts, -1)
+        program.put(room[rows["crop"][self.cell]], self.delivers, grown["tons"])
+        program.put(room, counts, -(most * rows["allowed"]).reshape(crops, -1).max(axis=1))
 
     def _add_deliveries(self, km: Array) -> None:
         program, landed = self.program, self.instance.landed
@@ -107,6 +114,7 @@ def solve(instance: Instance, km: Array, run: Run, seconds: float = math.inf, **
     assert run.best is not None
     model, net, deadline = IntegerModel(instance, km), Network.of(instance), run.seconds + seconds
     program = model.program
+    options["presolve"] = "off"  # It would remove the counts, which are worth more as something to branch on.
 
     def found(values: Array) -> None:
         run.offer(valid(net, model.solution(values)))

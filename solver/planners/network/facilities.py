@@ -77,6 +77,22 @@ def close_point(net: Network, point: int) -> None:
 
 
 @kernel
+def vacate(net: Network, site: int) -> None:
+    """Free a site with land of the point that it hosts, by moving that to another of its sites."""
+    if not (net.instance.landed[site] and net.hosted[POINT, site]):
+        return
+    crop = min(crop_of(net, site), net.instance.crops - 1)
+    point = id_of(net, crop, site)
+    heir = net.points[point].first
+    while heir != NONE and not may_open(net, id_of(net, crop, heir)):
+        heir = net.sites[heir].next
+    if heir == NONE:
+        close_point(net, point)
+    else:
+        relocate(net, point, id_of(net, crop, heir))
+
+
+@kernel
 def close_factory(net: Network, factory: int, with_points: bool) -> None:
     while net.factories[factory].size:
         point = net.factories[factory].first

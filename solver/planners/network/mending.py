@@ -22,7 +22,7 @@ def _next_point(net: Network, tier: int, point: int) -> int:
     return NONE if tier == POINT else net.points[point].next
 
 
-@kernel
+@inlined
 def _relieve(net: Network, tier: int, facility: int) -> None:
     """Shed a facility's excess to neighbouring points, and what they cannot take by leaving out its largest sites."""
     row = net.facilities[tier, facility]
@@ -43,7 +43,7 @@ def _relieve(net: Network, tier: int, facility: int) -> None:
             assign(net, largest, net.instance.nowhere)
 
 
-@kernel
+@inlined
 def _top_up(net: Network, tier: int, facility: int) -> None:
     """Bring a facility up to its minimum with the nearest sites that others can spare."""
     row, point = net.facilities[tier, facility], _first_point(net, tier, facility)
@@ -98,13 +98,13 @@ def _keep_if_valid(net: Network) -> bool:
     return kept
 
 
-@kernel
-def _open_at(net: Network, point: int, with_factory: bool, any_crop: bool) -> bool:
+@inlined
+def _open_at(net: Network, point: int, tier: int, any_crop: bool) -> bool:
     """Try a new point, or a new factory, at its minimum; failing that, an existing one moved here."""
-    row, tier = net.points[point], FACTORY if with_factory else POINT
+    row = net.points[point]
     if not (net.facilities[tier, point].allowed and (row.size or facilities.may_open(net, point))):
         return False
-    if with_factory:
+    if tier == FACTORY:
         facilities.open_factory(net, point, net.factories[point].least, any_crop)
     else:
         factory = facilities.best_factory(net, point, max(row.least, net.instance.usual_tons[row.crop]), NONE)
@@ -122,11 +122,13 @@ def _open_at(net: Network, point: int, with_factory: bool, any_crop: bool) -> bo
     return False
 
 
-@inlined
-def _open_for(net: Network, site: int, with_factory: bool, any_crop: bool) -> bool:
-    for turn in range(net.instance.crops):
-        crop = (crop_of(net, site) + turn) % net.instance.crops
-        if _open_at(net, id_of(net, crop, site), with_factory, any_crop):
+@kernel
+def _open_for(net: Network, site: int, lowest_tier: int, any_crop: bool) -> bool:
+    """Try a point at a site and then a factory, for its own crop first."""
+    crops = net.instance.crops
+    for attempt in range(lowest_tier * crops, 2 * crops):
+        point = id_of(net, (crop_of(net, site) + attempt) % crops, site)
+        if _open_at(net, point, attempt // crops, any_crop):
             return True
     return False
 
@@ -138,9 +140,7 @@ def mend(net: Network) -> None:
     for tier in range(FACTORY, POINT - 1, -1):
         for site in range(net.instance.sites):
             if net.facilities[tier, site].must and net.hosted[tier, site] == 0:
-                _open_for(net, site, tier == FACTORY, True)
-                if net.hosted[tier, site] == 0 and tier == POINT:
-                    _open_for(net, site, True, True)
+                _open_for(net, site, tier, True)
     failures = 0
     for site in net.instance.sweep:
         if net.sites[site].parent != net.instance.nowhere or net.sites[site].cost == 0:
@@ -148,6 +148,4 @@ def mend(net: Network) -> None:
         placed = shift_anywhere(net, site)
         commit(net)
         if not placed and failures < FAILED_OPENINGS:
-            opened = _open_for(net, site, False, False) or _open_for(net, site, True, False)
-            failures = 0 if opened else failures + 1
-    prune(net)
+            failures = 0 if _open_for(net, site, POINT, False) else failures + 1

@@ -81,6 +81,7 @@ class NetworkSearcher(Searcher):
 
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
         net, (rows, limits) = self.net, self._take_part(solution)
+        cooled = T("W0", 0) + (T("W", 0.45) - T("W0", 0)) * cooled + (1 - T("W", 0.45)) * cooled ** T("WP", 8)
         self._set_charges(cooled)
         if net.totals["strict"][0] or not rounds:
             mended = valid(self.strict, rows)
@@ -119,8 +120,13 @@ class NetworkSearcher(Searcher):
                 )
             return
         per_ton = self.usual_charges * self.pressure * _between(CHARGE, cooled)
-        net.charges["per_ton"] = np.minimum(per_ton, instance.penalty / 64 / instance.usual_tons)
-        net.charges["step"] = net.charges["per_ton"] * instance.usual_tons * _between(STEP, cooled)
+        per_ton = np.minimum(per_ton, instance.penalty / 64 / instance.usual_tons)
+        firm = _between((T("L0", 0.01), 1), min(1, cooled / T("LEND", 0.9)))
+        net.charges["under"], net.charges["over"] = per_ton, per_ton * firm
+        net.charges["step"] = per_ton * firm * instance.usual_tons * _between(STEP, cooled)
+        give = instance.usual_tons * _between((T("G0", 2), T("G1", 0.1)), cooled) * np.array([[T("GP", 1)], [1]])
+        net.charges["curve"] = self.usual_charges / 2 / give * T("Q", 1)
+        net.charges["margin"] = give * np.array([[T("MP", 0.3)], [T("MF", 0.8)]]) * min(1, max(0, (1 - cooled) * 5 - 0.5))
         net.totals["strict"] = False
 
     def _adapt(self, cooled: float) -> None:
@@ -129,7 +135,7 @@ class NetworkSearcher(Searcher):
         for tier, crop in np.ndindex(self.pressure.shape):
             rows = net.facilities[tier, net.roster[tier, crop, : net.opened[tier, crop]]]
             out = np.maximum(np.maximum(rows["load"] - rows["most"], rows["least"] - rows["load"]), 0).sum()
-            too_much = out > rows["load"].sum() * T("OUT", 0.05) * max(0.0, 1 - cooled / T("CLEAN", 0.8)) ** 2
+            too_much = out > rows["load"].sum() * T("OUT", 0.5) * max(0.0, 1 - cooled / T("CLEAN", 0.8)) ** 2
             self.pressure[tier, crop] *= T("UP", 1.1) if too_much else T("DOWN", 0.93)
         self.pressure = self.pressure.clip(1, 1e6)
 

@@ -52,7 +52,7 @@ def shift_change(net: Network, site: int, point: int) -> float:
     return site_cost(net, site, point) - row.cost + loads
 
 
-@inlined
+@kernel
 def swap_change(net: Network, site: int, other: int) -> float:
     one, two = net.sites[site], net.sites[other]
     a, b = one.parent, two.parent
@@ -63,7 +63,7 @@ def swap_change(net: Network, site: int, other: int) -> float:
     return (site_cost(net, site, b) - one.cost) + (site_cost(net, other, a) - two.cost) + loads
 
 
-@inlined
+@kernel
 def swap(net: Network, site: int, other: int) -> None:
     a, b = net.sites[site].parent, net.sites[other].parent
     assign(net, site, b)

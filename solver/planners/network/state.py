@@ -11,7 +11,7 @@ from solver.compiled import Array, inlined, kernel, record, table
 from solver.planners.network.instance import FACTORY, NONE, POINT, Instance, km
 
 SITE = record(tons="f8", cost="f8", parent="i4", next="i4", previous="i4")
-CHARGE = record(per_ton="f8", step="f8")
+CHARGE = record(step="f8", under="f8", over="f8", curve="f8", margin="f8")
 EDIT = record(is_link="?", subject="i4", before="i4")
 TOTALS = record(change="f8", strained="i8", edits="i8", clock="i8", work="i8", strict="?")
 
@@ -63,7 +63,8 @@ class Network(Bundle):
         return network
 
     def make_strict(self) -> None:
-        self.charges["per_ton"] = self.instance.penalty / self.instance.usual_tons
+        self.charges["curve"] = 0
+        self.charges["under"] = self.charges["over"] = self.instance.penalty / self.instance.usual_tons
         self.charges["step"] = 2 * self.instance.penalty
         self.totals["strict"] = True
 
@@ -106,10 +107,11 @@ def excess(row: Any, load: float) -> float:
 @inlined
 def facility_cost(net: Network, tier: int, row: Any, load: float) -> float:
     cost = row.fixed + (trips_for(row, load) * row.trip_cost if tier == POINT else -row.worth * load)
-    over = excess(row, load)
-    if over > 0:
-        cost += net.charges[tier, row.crop].step + net.charges[tier, row.crop].per_ton * over
-    return cost
+    charge, over = net.charges[tier, min(row.crop, net.instance.crops - 1)], load - row.most
+    if load < row.least:
+        return cost + charge.step + charge.under * (row.least - load)
+    crowding = max(over + charge.margin, 0.0)
+    return cost + charge.curve * crowding * crowding + (charge.step + charge.over * over if over > 0 else 0.0)
 
 
 @inlined

@@ -163,7 +163,7 @@ def _profit_table(book: Book, tables: Tables) -> show.Table:
 def _flows(points: pd.DataFrame, factories: pd.DataFrame) -> show.Flows:
     """From crop to point to factory. A large plan shows each crop's largest factories and joins the rest."""
     place = factories.groupby("crop").tons.rank(method="first", ascending=False)
-    minor = factories[(place > MOST_FACTORY_NODES // factories.crop.nunique()) & (len(factories) > MOST_FACTORY_NODES)]
+    minor = factories[(place > MOST_FACTORY_NODES // max(1, factories.crop.nunique())) & (len(factories) > MOST_FACTORY_NODES)]
     joined = dict.fromkeys(zip(minor.crop, minor.factory, strict=True))
     others = minor.crop.value_counts()
     ends = [

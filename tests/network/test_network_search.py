@@ -1,0 +1,227 @@
+import functools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from network_cases import CROP, BruteForce, line, plan, random_sheets
+
+import solver
+from solver.compiled import random_state
+from solver.planners.network import annealing, generator, settling, shifts, state
+from solver.problem import Problem
+from solver.search.keys import cost_of
+from solver.search.run import Run
+
+TINY = range(24)
+
+
+@functools.cache
+def tiny(seed):
+    sheets = random_sheets(seed)
+    return solver.load(sheets), *BruteForce(sheets).best()
+
+
+@functools.cache
+def district(size):
+    return Problem.of_rows(generator.generate(size, 1), "district")
+
+
+def assert_true_cost(problem, model, cost, solution):
+    """The plan breaks no rule but a `must`, and its cost says what the checker says."""
+    score = problem.score(model.plan(solution))
+    assert all("must host" in fault for fault in score.broken)
+    assert model.split(cost) == (len(score.violations), pytest.approx(score.objective, abs=1e-4))
+
+
+def test_the_papers_keys_give_its_two_crops():
+    divider, *keys = 0.50, 0.54, 0.22, 0.33, 0.70, 0.09, 0.54, 0.40, 0.30, 0.94, 0.06, 0.84, 0.21, 0.26
+    sites = pd.DataFrame({"site": range(1, 14), "area": 25, "x": range(13), "y": 0})
+    crops = pd.DataFrame([{"crop": crop} | CROP | {"factory_max": 200} for crop in ("rubber", "oil palm")])
+    problem = solver.load({"Sites": sites, "Crops": crops})
+    model = problem.spec.model(problem.book)
+    space = model.key_space(solver.Settings())
+    cost_of(space, np.array([*keys, divider]))
+    assert (space.sorter.order + 1).tolist() == [10, 5, 12, 2, 13, 8, 3, 7, 14, 1, 6, 4, 11, 9]
+    groups = model.plan(model.decoded(space)).groupby(["crop", "point", "factory"]).site
+    assert {key: set(map(int, sites)) for key, sites in groups} == {
+        ("rubber", "10", "10"): {10, 5, 12, 2},
+        ("rubber", "13", "10"): {13, 8, 3, 7},
+        ("oil palm", "1", "1"): {1, 6, 4, 11},
+        ("oil palm", "9", "1"): {9},
+    }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_keys_decode_to_a_plan_within_the_limits_and_always_the_same(seed):
+    problem = solver.load(random_sheets(seed, 25))
+    model = problem.spec.model(problem.book)
+    space = model.key_space(solver.Settings())
+    assert_true_cost(problem, model, *model.baseline())
+    for keys in np.random.default_rng(seed).random((3, model.dimensions)):
+        cost = cost_of(space, keys)
+        assert_true_cost(problem, model, cost, model.decoded(space))
+        assert cost == cost_of(model.key_space(solver.Settings()), keys)
+
+
+@pytest.mark.parametrize("seed", TINY)
+def test_exact_equals_brute_force(seed):
+    problem, missing, profit = tiny(seed)
+    result = solver.solve(problem, method="exact")
+    assert (len(result.violations), result.objective) == (missing, pytest.approx(profit))
+    assert result.bound == pytest.approx(profit, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", TINY)
+def test_the_local_search_alone_finds_the_best_tiny_plan(seed, monkeypatch):
+    monkeypatch.setattr("solver.planners.network.model.PROVABLE_SIZE", 0)
+    problem, missing, profit = tiny(seed)
+    result = solver.solve(problem, generations=30, threads=1)
+    assert result.remarks == []
+    assert (len(result.violations), result.objective) == (missing, pytest.approx(profit))
+
+
+@pytest.mark.parametrize("seed", TINY)
+@pytest.mark.parametrize("listed", [2, 4])
+def test_no_floor_is_above_the_best_cost(seed, listed, monkeypatch):
+    monkeypatch.setattr("solver.planners.network.instance.NEAR", listed)
+    problem, missing, profit = tiny(seed)
+    model = problem.spec.model(problem.book)
+    run = Run(model, solver.Settings(generations=15))
+    model.prepare(run)
+    assert -np.inf < run.floor <= missing * model.penalty - profit + 1e-6
+
+
+def test_the_tiny_cases_cover_complete_and_impossible_ones():
+    assert 5 <= sum(tiny(seed)[1] > 0 for seed in TINY) <= len(TINY) - 5
+
+
+def loose_network(seed):
+    """The baseline of a case with overrides, in a network that lets limits be strained."""
+    problem = solver.load(random_sheets(seed, 30))
+    model = problem.spec.model(problem.book)
+    net = state.Network.of(model.instance)
+    net.charges[:], net.totals["strict"] = (5.0, 3.0, 2.0, 0.1, 4.0), False
+    state.load(net, model.baseline().solution)
+    return model, net
+
+
+def recomputed(model, net):
+    fresh = state.Network.of(model.instance)
+    fresh.charges[:] = net.charges
+    state.load(fresh, net.solution())
+    return state.total_cost(fresh)
+
+
+@pytest.mark.parametrize("move", range(len(annealing.MOVES)), ids=annealing.MOVES)
+@pytest.mark.parametrize("seed", [1, 2, 4])
+def test_each_moves_change_equals_a_recomputation_and_can_be_undone(move, seed):
+    model, net = loose_network(seed)
+    rng, made = random_state(seed), 0
+    for turn, (site, other) in enumerate(np.random.default_rng(seed).integers(30, size=(200, 2)).tolist()):
+        net.totals["edits"], net.totals["change"] = 0, 0.0
+        before, solution = recomputed(model, net), net.solution()
+        if move < annealing.POINTS:
+            annealing.move_site(net, move, site, other, 100.0, rng)
+        else:
+            annealing.change_facilities(net, move, site, other, rng)
+            settling.settle(net, 4 * state.is_sound(net, 0), 0.0, 1e9)
+        assert net.totals["change"][0] == pytest.approx(recomputed(model, net) - before, abs=1e-4)
+        made += (net.solution() != solution).any()
+        if not state.keep_if(net, 0, 0.0, 200.0 if turn % 2 else -np.inf):
+            assert (net.solution() == solution).all()
+    assert made
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4])
+def test_a_shift_and_a_swap_cost_what_they_were_priced_at(seed):
+    model, net = loose_network(seed)
+    priced = 0
+    for site, other in np.random.default_rng(seed).integers(30, size=(200, 2)).tolist():
+        before, point = recomputed(model, net), int(net.sites["parent"][other])
+        change = shifts.shift_change(net, site, point) if site % 2 else shifts.swap_change(net, site, other)
+        if change < model.penalty / 2:
+            state.assign(net, site, point) if site % 2 else shifts.swap(net, site, other)
+            assert change == pytest.approx(recomputed(model, net) - before, abs=1e-4)
+            priced += 1
+    assert priced > 20
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_auto_keeps_the_limits_of_larger_awkward_cases(seed):
+    problem = solver.load(random_sheets(seed, 40))
+    result = solver.solve(problem, generations=20, effort=0.2, threads=1, population=3)
+    assert result.remarks == []
+    assert all("must host" in fault for fault in result.score.broken)
+    assert result.history[-1].objective == pytest.approx(result.objective)
+    assert (len(result.violations), -result.objective) < (len(result.baseline.violations), -result.baseline.objective)
+
+
+@pytest.mark.parametrize("method", ["baseline", "de", "auto", "exact"])
+def test_pins_hold_in_every_method(method):
+    pins = {"fixed_crop": ["corn", "", "", ""], "point_here": ["", "never", "", "must"], "factory_here": ["", "", "must", ""]}
+    assert solver.solve(line(pins), method=method, generations=5, threads=1).violations == []
+
+
+def test_a_valid_plan_is_taken_as_it_is():
+    problem, rows = line(), plan("A rice B B", "B rice Y B", "C rice Y B")
+    model = problem.spec.model(problem.book)
+    assert model.plan(model.candidate(rows).solution).to_numpy().tolist() == rows.to_numpy().tolist()
+
+
+def test_a_trial_with_another_plans_keys_becomes_that_plan():
+    problem = district(40)
+    model, target = problem.spec.model(problem.book), solver.solve(problem, generations=3, threads=1).plan
+    searcher, wanted = model.searcher(solver.Settings(), 0), model.candidate(target).solution
+    assert (searcher.follow(model.baseline().solution, searcher.keys(wanted), np.ones(40, bool)) == wanted).all()
+
+
+def test_auto_reaches_the_known_optimum():
+    problem = solver.load(Path(__file__).parent / "network-10.xlsx")
+    assert round(solver.solve(problem, generations=60, threads=1).objective, 2) == 10_246_987.55
+
+
+def test_auto_proves_the_example_and_stops():
+    assert solver.solve(Problem.of_rows(generator.EXAMPLE, "example"), generations=1000).stop_reason == "proven"
+
+
+def test_two_threads_share_a_large_plan_and_repeat_it():
+    first, second = (solver.solve(district(600), generations=20, threads=2, evolution=0) for _ in range(2))
+    assert first.plan.equals(second.plan)
+    assert first.violations == first.remarks == []
+    assert first.gap < 0.02 < 1 - first.baseline.objective / first.bound
+
+
+def test_a_divided_plan_joins_to_the_same_and_shares_out_the_counts():
+    problem = district(600)
+    model = problem.spec.model(problem.book)
+    solution, searchers = model.baseline().solution, [model.searcher(solver.Settings(), lane) for lane in range(2)]
+    for searcher in searchers:
+        searcher.anneal(solution, 1, 0.0)
+    parts = model.divide(solution, searchers)
+    assert (model.join(parts) == solution).all()
+    assert (sum(part[600:] for part in parts) == model.instance.most_open.T).all()
+
+
+def test_exact_refuses_a_large_case():
+    with pytest.raises(solver.InputError, match="Use auto"):
+        solver.solve(district(600), method="exact")
+
+
+def test_the_view_adds_up_and_stays_readable():
+    result = solver.solve(district(600), method="baseline")
+    view = result.problem.spec.view(result)
+    links, profit = view.charts[0].links, view.tables[-1].frame
+    assert profit.iloc[-1, -1] == pytest.approx(result.objective)
+    assert links.value.sum() == pytest.approx(2 * view.plan.frame["Harvest (t)"].sum())
+    assert links.target.nunique() <= 20
+
+
+def test_the_view_marks_a_loss_and_shows_an_empty_plan():
+    problem = line(rice={"factory_cost": 500})
+    losing, empty = (
+        problem.spec.view(solver.Result(problem, rows, solver.Settings(), "edited"))
+        for rows in (plan("A rice B B", "B rice B B", "C rice B B"), plan())
+    )
+    assert [table.frame.Note.tolist() for table in losing.tables[:2]] == [[""], ["Runs at a loss"]]
+    assert [layer.name for layer in empty.map.layers] == ["Left out"]
