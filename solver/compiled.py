@@ -38,7 +38,8 @@ def kernel(function: Function) -> Function:
     folder, previous = cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
-        return cast(Function, _widening(numba.njit(cache=True, nogil=True, **OPTIONS)(function)))
+        # Left unsaid, `forceinline` would be inherited from an inlined caller.
+        return cast(Function, _widening(numba.njit(cache=True, nogil=True, forceinline=False, **OPTIONS)(function)))
     finally:
         numba.config.CACHE_DIR = previous
 

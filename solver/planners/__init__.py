@@ -10,7 +10,7 @@ from solver.errors import InputError
 if TYPE_CHECKING:
     from solver.planners.spec import Planner
 
-NAMES = ("routing",)
+NAMES = ("advertising", "crops", "network", "routing")
 
 
 def planner(name: str) -> Planner:
