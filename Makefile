@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: app test screenshots benchmark papers
+.PHONY: app test install-check screenshots benchmark papers
 
 app: .venv/app-installed
 	$(BIN)/evoplan app
@@ -11,7 +11,11 @@ test: .venv/browser-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/python -m solver.runs.warmup
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+install-check: .venv/browser-installed
+	$(BIN)/python -m pytest --numprocesses 2 tests/browser/installed.py
 
 screenshots: .venv/browser-installed
 	$(BIN)/python -m pytest tests/browser/screenshots.py

@@ -65,8 +65,10 @@ class Problem:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Copies of the sheets as read. Times are minutes after midnight."""
-        return {name: table.reset_index(drop=True) for name, table in self.book.tables.items()}
+        """Copies of all sheets as read, which `load` takes back. Times are minutes after midnight."""
+        settings = pd.DataFrame(self.book.settings.items(), columns=["setting", "value"], dtype=object)
+        tables = {name: table.reset_index(drop=True) for name, table in self.book.tables.items()}
+        return tables | {"Settings": settings} | {name: grid.copy() for name, grid in self.book.roads.items()}
 
     @property
     def notes(self) -> list[str]:

@@ -4,8 +4,11 @@ import contextlib
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
-from solver.search.settings import Settings
+from solver.planners import NAMES
+from solver.search.settings import Settings, cores
 from solver.solving import rehearse
 
 METHODS = ("auto", "de")
@@ -31,22 +34,29 @@ def compiling(planner: str) -> bool:
 
 
 def _prepare(planner: str) -> None:
-    from solver.compiled import cache_folder
-
     with _lock:
         if planner in _ready:
             return
         _ready[planner] = threading.Event()
-    marker = cache_folder() / f"{planner}.ready"
     # A failure here is met again, and reported, by the search itself.
     with contextlib.suppress(Exception):
-        if not marker.exists():
+        if not _marker(planner).exists():
             _compiling.add(planner)
-            subprocess.run([sys.executable, "-m", __name__, planner], check=True, capture_output=True)
-            marker.touch()
+            _compile(planner)
         _rehearse(planner)
     _compiling.discard(planner)
     _ready[planner].set()
+
+
+def _marker(planner: str) -> Path:
+    from solver.compiled import cache_folder  # Numba is slow to import, and a page should not wait for it.
+
+    return cache_folder() / f"{planner}.ready"
+
+
+def _compile(planner: str) -> None:
+    subprocess.run([sys.executable, "-m", "solver.runs.warmup", planner], check=True, stdin=subprocess.DEVNULL)
+    _marker(planner).touch()
 
 
 def _rehearse(planner: str) -> None:
@@ -55,5 +65,8 @@ def _rehearse(planner: str) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
-        _rehearse(name)
+    if sys.argv[1:]:
+        _rehearse(sys.argv[1])
+    else:  # All planners, side by side.
+        with ThreadPoolExecutor(cores()) as pool:
+            list(pool.map(_compile, NAMES))

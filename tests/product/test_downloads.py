@@ -78,7 +78,7 @@ def test_geojson_puts_longitude_first(planner, tmp_path):
         return
     features = json.loads(downloads.render(story_of(planner), ".geojson"))["features"]
     first = result.problem.tables[result.problem.spec.schema.lead].iloc[0]
-    at_first = [f for f in features if f["geometry"]["coordinates"] == [first.longitude, first.latitude]]
+    at_first = [f for f in features if f["geometry"]["coordinates"] == [float(first.longitude), float(first.latitude)]]
     assert any("=1+1" in feature["properties"]["description"] for feature in at_first)
     assert {feature["geometry"]["type"] for feature in features} == {"Point", "LineString"}
 

@@ -1,7 +1,6 @@
 """An assignment problem as the search sees it. A planner adds its decoder and its names."""
 
 import contextlib
-import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 

@@ -1,0 +1,119 @@
+"""`auto` beside its local search alone, plain `de` and the free peers, each on one thread for the same time."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import solver
+from benchmarks import cases, harness
+from benchmarks.cases import Case
+
+CONTENDERS: dict[str, dict[str, Any]] = {
+    "auto": {},
+    "peer": {"method": "exact"},  # HiGHS on the plain model; PyVRP takes its place for routes.
+    "auto, 1 s": {"time": 1},
+    "local search": {"evolution": 0},
+    "de": {"method": "de"},
+}
+LONGER = {"network-1083": 3}  # Times the usual seconds.
+TITLES = {"routing": "PyVRP", "routing-large": "PyVRP", "assignment": "HiGHS", "workbooks": "PyVRP or HiGHS"}
+
+
+class Job(NamedTuple):
+    case: Case
+    contender: str
+    seed: int
+    seconds: float
+
+
+def run(job: Job) -> dict[str, Any]:
+    case, problem = job.case, job.case.load()
+    facts = {"suite": case.suite, "case": case.name, "contender": job.contender, "gap": math.nan, "proven": False}
+    trace, seconds = [(job.seconds, math.inf)], job.seconds
+    if job.contender == "peer" and problem.planner == "routing":
+        from benchmarks import pyvrp_peer
+
+        trace = pyvrp_peer.solve(case, job.seconds, job.seed)
+    else:
+        try:
+            result = solver.solve(
+                problem, **{"time": job.seconds, "threads": 1, "seed": job.seed} | CONTENDERS[job.contender]
+            )
+        except solver.InputError:
+            assert job.contender == "peer", "Only `exact` may find a case too large."
+        else:
+            trace = [(s.seconds, problem.spec.sign * s.objective) for s in result.history if not s.missing]
+            trace.append((result.seconds, math.inf if result.violations else problem.spec.sign * result.objective))
+            facts, seconds = facts | {"gap": result.gap, "proven": result.proven}, result.seconds
+    excesses = [(moment, case.excess(cost)) for moment, cost in trace]
+    return facts | {"seconds": seconds, "excess": excesses[-1][1], "trace": excesses}
+
+
+def _percent(value: float) -> str:
+    return "" if math.isnan(value) else "no plan" if math.isinf(value) else f"{value:z.{3 if abs(value) < 10 else 0}f}"
+
+
+def table(runs: pd.DataFrame, peer: str) -> pd.DataFrame:
+    means = runs.pivot_table("excess", "case", "contender", lambda values: sum(values) / len(values), sort=False)
+    if runs.suite.iloc[0] in ("routing", "assignment"):
+        means.loc["**Mean**"] = means.mean()
+    shown = means.map(_percent).rename(columns={"peer": peer})
+    auto = runs[runs.contender == "auto"].groupby("case")
+    if auto.gap.count().any():
+        proofs = auto.apply(
+            lambda r: f"{r.proven.sum()} of {len(r)}, by {r.seconds[r.proven].max():.1f} s" if r.proven.any() else ""
+        )
+        shown = shown.assign(
+            **{"auto's reported gap": (100 * auto.gap.mean().astype(float)).map(_percent), "Proven": proofs}
+        )
+    return shown.rename_axis("Case").reset_index()
+
+
+def draw(runs: pd.DataFrame, seconds: float) -> None:
+    """The mean of the best so far, from when every run has a plan."""
+    from matplotlib import pyplot
+
+    moments = np.linspace(0.02, 1.02, 101) * seconds
+    figure, panels = pyplot.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
+    for panel, suite in zip(panels, ("routing", "assignment"), strict=True):
+        for name, group in runs[(runs.suite == suite) & runs.contender.isin(["auto", "peer", "local search"])].groupby(
+            "contender"
+        ):
+            steps = [
+                [min((e for at, e in trace if at <= moment), default=np.nan) for moment in moments]
+                for trace in group.trace
+            ]
+            panel.plot(moments, np.mean(steps, axis=0), label=TITLES[suite] if name == "peer" else name)
+        panel.set(title=suite.title(), xlabel="Seconds", ylabel="Mean % over the best known", yscale="log")
+        panel.legend()
+    figure.savefig(harness.DOCS / "images" / "time-against-gap.png", dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--instances", type=Path, required=True, help="The public instances, with best_known.csv.")
+    parser.add_argument("--cases", type=Path, help="Workbooks, with reference.csv.")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=3, help="For auto and the peers.")
+    parser.add_argument("--side-seeds", type=int, default=1, help="For the local search alone and for de.")
+    arguments = parser.parse_args()
+    jobs = [
+        Job(case, name, seed + 1, arguments.seconds * LONGER.get(case.name, 1))
+        for case in cases.public(arguments.instances) + (cases.workbooks(arguments.cases) if arguments.cases else [])
+        for name in CONTENDERS
+        for seed in range(arguments.side_seeds if name in ("local search", "de") else arguments.seeds)
+        if name != "auto, 1 s" or case.suite == "routing"
+    ]
+    runs = pd.DataFrame(harness.in_parallel(run, jobs))
+    harness.publish("benchmarks.md", "machine", harness.machine())
+    for suite, group in runs.groupby("suite", sort=False):
+        harness.publish("benchmarks.md", suite, harness.markdown(table(group, TITLES[suite])))
+    draw(runs, arguments.seconds)
+
+
+if __name__ == "__main__":
+    main()

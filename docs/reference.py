@@ -1,0 +1,57 @@
+"""Writes the docs' reference tables from the declarations in the code: `python -m docs.reference`."""
+
+import pandas as pd
+
+from benchmarks.harness import markdown, publish
+from solver import planners
+from solver.search.presets import PRESETS
+from solver.search.settings import OPTIONS
+from solver.workbook.schema import COMMON_SETTINGS, PLACE, Column
+from solver.workbook.write import describe
+
+
+def _table(rows: list[tuple[str, ...]], *headings: str) -> str:
+    return markdown(pd.DataFrame(rows, columns=headings), numbers=False)
+
+
+def _columns(columns: tuple[Column, ...], heading: str = "Column") -> str:
+    return _table([(f"`{column.name}`", describe(column)) for column in columns], heading, "Meaning")
+
+
+def _sheets() -> str:
+    parts = ["### Places", _columns(PLACE), "### Settings of every planner", _columns(COMMON_SETTINGS, "Setting")]
+    for spec in planners.planners():
+        for sheet in spec.schema.sheets:
+            remarks = " It is optional." * (not sheet.required) + " Each row is a [place](#places)." * sheet.placed
+            own = tuple(column for column in sheet.columns if column not in PLACE)
+            parts += [f"### {spec.page}: sheet `{sheet.name}`", sheet.help + remarks, _columns(own)]
+        if settings := tuple(column for column in spec.schema.settings if column not in COMMON_SETTINGS):
+            parts += [f"### {spec.page}: further settings", _columns(settings, "Setting")]
+        parts += [f"### {spec.page}: the plan, and the sheet `Current`", _columns(spec.schema.plan.columns)]
+    return "\n\n".join(parts)
+
+
+def sections() -> dict[tuple[str, str], str]:
+    methods = [
+        (f"`{name}`", preset.family, preset.summary, ", ".join(f"{k} {v}" for k, v in preset.values.items() if v))
+        for name, preset in PRESETS.items()
+    ]
+    settings = [
+        (
+            f"`{name}`",
+            ", ".join(o.families.split()) or "all",
+            o.help + f" One of {', '.join(o.choices)}." * bool(o.choices),
+        )
+        for name, o in OPTIONS.items()
+        if name != "method"
+    ]
+    return {
+        ("workbooks.md", "sheets"): _sheets(),
+        ("methods.md", "methods"): _table(list(methods), "Method", "Family", "What it is", "Preset"),
+        ("methods.md", "settings"): _table(list(settings), "Setting", "Families", "Meaning"),
+    }
+
+
+if __name__ == "__main__":
+    for (page, section), content in sections().items():
+        publish(page, section, content)
