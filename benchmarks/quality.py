@@ -39,10 +39,9 @@ def run(job: Job) -> dict[str, Any]:
 
         trace = pyvrp_peer.solve(case, job.seconds, job.seed)
     else:
+        settings: dict[str, Any] = {"time": job.seconds, "threads": 1, "seed": job.seed} | CONTENDERS[job.contender]
         try:
-            result = solver.solve(
-                problem, **{"time": job.seconds, "threads": 1, "seed": job.seed} | CONTENDERS[job.contender]
-            )
+            result = solver.solve(problem, **settings)
         except solver.InputError:
             assert job.contender == "peer", "Only `exact` may find a case too large."
         else:

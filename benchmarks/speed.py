@@ -27,7 +27,8 @@ SEARCH_SECONDS = 5
 # The command reports its own peak, since a child's count starts from that of the process that made it.
 MEASURED = """import atexit, pathlib, re, resource, sys
 status = pathlib.Path("/proc/self/status")
-peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1] if status.exists() else resource.getrusage(0).ru_maxrss // 1024
+linux_peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]
+peak = linux_peak if status.exists() else lambda: resource.getrusage(0).ru_maxrss // 1024
 atexit.register(lambda: print(peak(), file=sys.stderr))
 import solver.__main__"""
 

@@ -32,7 +32,7 @@ def choose(prompt: str, entries: list[Entry], first: int | None) -> Entry | None
 
 
 def manage(entry: Entry) -> None:
-    if st.button("Open", type="primary"):
+    if st.button("Reopen", type="primary"):
         st.switch_page(frame.path_of(planners.planner(entry.planner).page), query_params={"run": entry.id})
     with st.popover("Rename"), st.form(f"rename-{entry.id}", border=False):
         name = st.text_input("New name", entry.name, max_chars=200).strip()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from solver.errors import InputError
 from solver.planners.spec import Score
-from solver.problem import Problem
+from solver.problem import Problem, open_workbook
 from solver.result import Result
 from solver.runs.job import Job, Progress
 from solver.search.settings import OPTIONS, Settings
@@ -30,7 +30,7 @@ def load(source: Source | Mapping[str, pd.DataFrame], *, mapping: Mapping[str, s
     """
     if isinstance(source, Mapping):
         return Problem.read([_grid(name, table) for name, table in source.items()], "tables", mapping=mapping)
-    return Problem.read(open_files(read_path(source)), Path(source).stem, mapping=mapping)
+    return Problem.read(open_workbook(read_path(source)), Path(source).stem, mapping=mapping)
 
 
 def solve(

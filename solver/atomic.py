@@ -47,5 +47,5 @@ def write(path: Path, content: bytes) -> None:
 
 def _refusal(path: Path, error: OSError) -> InputError:
     return InputError(
-        f"{path} cannot be written ({error.strerror}). Check that its folder exists and has room, and that it is not open."
+        f"{path} cannot be written ({error.strerror}). Check that it is not open, and its folder exists and has room."
     )

@@ -1,7 +1,7 @@
 """Named groups of arrays and numbers that kernels take as one pointer.
 
 Numba passes a named tuple field by field, so a kernel that takes twenty arrays has 150 arguments, and compiling and
-calling it are slow. A `Bundle` reads like a named tuple in both Python and kernels, but is a pointer to a table of words.
+calling it are slow. A `Bundle` reads like a named tuple in both Python and kernels, but is a pointer to its fields.
 """
 
 from dataclasses import dataclass, fields

@@ -1,7 +1,7 @@
 """A workbook that has been read and found sound, with the planner that it is for."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from solver.errors import InputError
 from solver.planners.spec import Planner, Rows, Score
 from solver.workbook import layout
 from solver.workbook.book import Book, read_book, read_plan, sheets_of
+from solver.workbook.files import File, open_files
 from solver.workbook.grid import Grid
 
 SMALLEST_GENERATED = 5
@@ -93,6 +94,11 @@ class Problem:
 
     def score(self, plan: pd.DataFrame) -> Score:
         return self.spec.score(self.book, plan)
+
+
+def open_workbook(files: Iterable[File]) -> list[Grid]:
+    leads = (spec.schema.sheet(spec.schema.lead) for spec in planners.planners())
+    return open_files(files, {sheet.name.casefold(): sheet.most_rows for sheet in leads})
 
 
 def planner_for(grids: Sequence[Grid], mapping: Mapping[str, str]) -> str:

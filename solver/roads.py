@@ -34,7 +34,7 @@ def with_roads(problem: Problem, server: RoadServer, progress: Callable[[float],
     )
     if len(far := origins.index[off_road[:, 0] > FAR_FROM_ROAD]):
         notes.append(
-            f"The road server knows no road within {FAR_FROM_ROAD:g} km of {listing(far)}. Check the coordinates and its map."
+            f"The road server knows no road within {FAR_FROM_ROAD:g} km of {listing(far)}. Check their places."
         )
     settings = book.settings | {"distance_source": SOURCE}
     return replace(problem, book=replace(book, roads=roads, settings=settings, notes=(*book.notes, *notes)))

@@ -91,10 +91,10 @@ class Solving:
             dict(run.findings),
             list(self.remarks),
         )
-        # Rounding may leave the bound a hair on the wrong side of the checker's figure for a proven plan.
-        if result.bound is not None and result.proven and model.sign * (result.bound - result.objective) > 0:
-            object.__setattr__(result, "bound", result.objective)
-        return result
+        if result.bound is None or model.sign * (result.bound - result.objective) <= 0:
+            return result
+        # Rounding can leave a proof's bound a hair beyond the checker's figure. Any other such bound is void.
+        return replace(result, bound=result.objective if result.proven else None)
 
 
 def _search(run: Run) -> None:

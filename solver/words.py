@@ -14,8 +14,8 @@ def amount(value: float, unit: str = "") -> str:
 
 
 def rounded(value: float, unit: str = "") -> str:
-    """Write a headline quantity, without decimals from 1,000 up."""
-    return amount(round(value, 0 if abs(value) >= 1000 else 2), unit)
+    """Write a headline quantity, without decimals from 100 up."""
+    return amount(round(value, 0 if abs(value) >= 100 else 2), unit)
 
 
 def percent(share: float) -> str:

@@ -11,6 +11,7 @@ from solver.words import count, percent
 def show(before: SavedJob, after: SavedJob) -> None:
     old, new = before.story, after.story
     changes = compare.changes(new.problem, old.result.plan, new.result.plan, ("before", "after"))
+    differs = f"differs for {count(len(changes.frame), new.spec.item)}" if len(changes.frame) else "is unchanged"
     difference = new.result.objective - old.result.objective
     share = f" ({percent(abs(difference / old.result.objective))})" if old.result.objective else ""
     effect = (
@@ -23,11 +24,7 @@ def show(before: SavedJob, after: SavedJob) -> None:
         if old.result.violations or new.result.violations
         else ""
     )
-    st.info(
-        widgets.plain(
-            f"The {new.spec.objective} {effect}, and the plan differs for {count(len(changes.frame), new.spec.item)}.{caveat}"
-        )
-    )
+    st.info(widgets.plain(f"The {new.spec.objective} {effect}, and the plan {differs}.{caveat}"))
     for column, job, word in zip(st.columns(2, gap="medium"), (before, after), ("Before", "After"), strict=True):
         with column:
             story = job.story

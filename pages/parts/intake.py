@@ -11,11 +11,11 @@ import streamlit as st
 from pages.parts import frame, widgets, workspace
 from pages.parts.workspace import Draft, Workspace
 from solver.errors import InputError
-from solver.problem import Problem, planner_for
+from solver.problem import Problem, open_workbook, planner_for
 from solver.words import label, listing
 from solver.workbook import layout, values
 from solver.workbook.book import find_grid
-from solver.workbook.files import File, open_files
+from solver.workbook.files import File
 from solver.workbook.grid import Grid
 from solver.workbook.schema import Column, Sheet
 
@@ -40,7 +40,7 @@ def take_files(prompt: str, key: str, **style: Any) -> list[File]:
 def upload(space: Workspace) -> None:
     if files := take_files("Upload your workbook", f"{space.spec.name}-upload", help=KINDS):
         try:
-            _offer(space, Draft(listing(file.name for file in files), [], open_files(files)))
+            _offer(space, Draft(listing(file.name for file in files), [], open_workbook(files)))
         except InputError as error:
             space.draft = Draft(files[0].name, error.faults)
 
@@ -49,7 +49,7 @@ def any_workbook() -> str | None:
     """Hand an upload to the planner that it is for, and name that planner."""
     if files := take_files("Upload it here, and the right planner opens with it", "home-upload", help=KINDS):
         try:
-            grids = open_files(files)
+            grids = open_workbook(files)
             planner = planner_for(grids, {})
             _offer(workspace.of(planner), Draft(listing(file.name for file in files), [], grids))
             return planner
@@ -137,7 +137,8 @@ def _match_columns(located: layout.Located, needs_place: bool, key: str) -> dict
     if not (wanted and spare):
         return {}
     st.markdown(widgets.plain(f"Which columns of {located.grid.name} hold these?"))
-    guesses, mapping = layout.guess_columns(located, wanted), {}
+    guesses = layout.guess_columns(located, wanted)
+    mapping: dict[str, str] = {}
     with st.container(horizontal=True):
         for column in wanted:
             guess = spare.index(guesses[column.name]) if column.name in guesses else None

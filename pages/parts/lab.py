@@ -8,11 +8,10 @@ from solver import planners
 from solver.errors import InputError
 from solver.lab.experiment import Design, Experiment, parse_values, sweep
 from solver.lab.findings import Findings
-from solver.problem import Problem
+from solver.problem import Problem, open_workbook
 from solver.search.presets import PRESETS
 from solver.search.settings import OPTIONS, Settings
 from solver.words import count
-from solver.workbook.files import open_files
 
 LIMITS = ("generations", "evaluations", "idle")
 
@@ -26,7 +25,7 @@ def cases() -> dict[str, Problem]:
         try:
             with upload:
                 for file in intake.take_files("Upload workbooks", "lab-upload"):
-                    _add(file.name, Problem.read(open_files([file]), file.name))
+                    _add(file.name, Problem.read(open_workbook([file]), file.name))
             with generate, st.container(horizontal=True, vertical_alignment="bottom"):
                 planner, size = st.selectbox("Planner", planners.NAMES), st.number_input("Size", 5, 20_000, 50)
                 seed = st.number_input("Case number", 1)

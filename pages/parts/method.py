@@ -97,6 +97,7 @@ def _control(space: Workspace, method: str, name: str, value: Any) -> Any:
         return tuple(
             move for move, text in space.spec.moves.items() if st.checkbox(move, move in value, f"{key}-{move}", text)
         )
+    chosen: Any
     if option.type is bool:
         chosen = st.toggle(option.label, value, key)
     elif option.choices:

@@ -39,6 +39,7 @@ def _scroll_into_view(moment: str) -> None:
     script = f"""<script>if (window.evoplanMoment !== "{moment}") {{
         window.evoplanMoment = "{moment}";
         const typing = document.activeElement.matches("input, textarea, canvas");
-        if (!typing) setTimeout(() => document.querySelector(".st-key-outcome")?.scrollIntoView({{ behavior: "smooth" }}), 700);
+        const scroll = () => document.querySelector(".st-key-outcome")?.scrollIntoView({{ behavior: "smooth" }});
+        if (!typing) setTimeout(scroll, 700);
     }}</script>"""
     st.html(script, unsafe_allow_javascript=True)

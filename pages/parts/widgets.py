@@ -68,4 +68,4 @@ def sections(names: Sequence[str], key: str) -> str:
     """Tabs of which only the chosen one is built, so that a click stays quick and no map starts hidden."""
     if st.session_state.get(key) not in names:
         st.session_state[key] = names[0]
-    return st.segmented_control(key, names, key=key, required=True, label_visibility="collapsed")
+    return st.segmented_control(key, names, key=key, required=True, label_visibility="collapsed") or names[0]

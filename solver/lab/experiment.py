@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -61,7 +61,7 @@ class Design:
         return list(itertools.product(range(1, self.seeds + 1), self.cases, self.variants))
 
 
-def sweep(base: Settings, values: dict[str, Sequence[Any]]) -> dict[str, Settings]:
+def sweep(base: Settings, values: dict[str, list[Any]]) -> dict[str, Settings]:
     """A variant for each combination of the values."""
     for name in values:
         if name not in OPTIONS or not OPTIONS[name].families or not base.uses(name):

@@ -84,7 +84,7 @@ class Findings:
         ]
 
     def bands(self) -> pd.DataFrame:
-        """The quartiles of the excess along the budget. A run that has no complete plan yet counts as infinitely behind."""
+        """The quartiles of the excess along the budget. A run with no complete plan yet is infinitely behind."""
         axis, limit = (0, self.design.time) if self.design.time else (1, self.design.evaluations)
         marks, rows = np.linspace(0, limit or 0, 51)[1:], []
         for variant, runs in self.runs.groupby("variant", sort=False):

@@ -125,14 +125,12 @@ def verdict(runs: pd.DataFrame) -> str:
     tests = paired_tests(runs)
     if tests.empty or not tests.pairs.max():
         return "There is nothing to compare yet: that takes two methods with the same case and seed."
-    leader = ranking(runs)[0]
+    leader, matched = ranking(runs)[0], count(tests.pairs.max(), "matched run")
     if not wins(runs).to_numpy().any():
-        return f"All gave equally good plans in {count(tests.pairs.max(), 'matched run')}."
+        return f"All gave equally good plans in {matched}."
     clear = tests.behind[(tests.ahead == leader) & (tests.wilcoxon_holm < LEVEL)].tolist()
     unclear = [variant for variant in runs.variant.unique() if variant not in (leader, *clear)]
-    parts = [
-        f"On {count(runs.case.nunique(), 'case')} at this budget, {leader} ranked first over {count(tests.pairs.max(), 'matched run')}."
-    ]
+    parts = [f"On {count(runs.case.nunique(), 'case')} at this budget, {leader} ranked first over {matched}."]
     if clear:
         parts.append(
             f"Its lead over {listing(clear)} is unlikely to be chance (Wilcoxon, Holm-corrected p below {LEVEL})."

@@ -12,10 +12,10 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from solver.report.story import Story
 from solver.report.view import Figure, Table
-from solver.workbook.write import put, put_rows, to_bytes
+from solver.workbook.write import font, put, put_rows, to_bytes
 
 MOST_HANDOUTS = 500
-TITLE, STRONG, QUIET = Font(size=16, bold=True, color="1F4E79"), Font(bold=True, size=12), Font(color="55606B")
+TITLE, STRONG, QUIET = font(size=16, bold=True, color="1F4E79"), font(bold=True, size=12), font(color="55606B")
 RULE = Side("thin", color="D5DADF")
 
 
@@ -45,12 +45,12 @@ def summary_workbook(title: str, headline: str, figures: Sequence[Figure], secti
     for letter, width in zip("ABC", (34, 24, 42), strict=True):
         sheet.column_dimensions[letter].width = width
     _paragraph(sheet, 1, title, 3, TITLE)
-    _paragraph(sheet, 2, headline, 3, Font(size=12))
+    _paragraph(sheet, 2, headline, 3, font(size=12))
     row = 4
     for figure in figures:
-        for position, (words, font) in enumerate(zip(figure, (Font(size=12), STRONG, QUIET), strict=True), 1):
+        for position, (words, style) in enumerate(zip(figure, (font(size=12), STRONG, QUIET), strict=True), 1):
             cell = put(sheet, row, position, words)
-            cell.font, cell.border = font, Border(bottom=RULE)
+            cell.font, cell.border = style, Border(bottom=RULE)
             cell.alignment = Alignment(vertical="center", wrap_text=True)
         sheet.row_dimensions[row].height = 32
         row += 1
@@ -70,7 +70,7 @@ def add_table(workbook: Workbook, table: Table, row_height: int | None = None) -
     put_rows(sheet, [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()], top)
     if table.note:
         _paragraph(sheet, 1, table.title, frame.shape[1], TITLE)
-        _paragraph(sheet, 2, table.note, frame.shape[1], Font())
+        _paragraph(sheet, 2, table.note, frame.shape[1], font())
     _format_columns(sheet, table, top)
     edges = {shade: Border(left=Side("thick", color=shade[1:]), bottom=RULE) for shade in set(table.row_colours)}
     for row, shade in enumerate(table.row_colours, top + 1):
@@ -97,12 +97,12 @@ def _format_columns(sheet: Worksheet, table: Table, top: int) -> None:
                 cell._style = cells[0]._style.__copy__()  # Many times faster than styling each cell.
 
 
-def _paragraph(sheet: Worksheet, row: int, words: str, columns: int, font: Font) -> None:
+def _paragraph(sheet: Worksheet, row: int, words: str, columns: int, style: Font) -> None:
     """Wrapped text across several columns. Excel does not grow a merged row by itself."""
     cell = put(sheet, row, 1, words)
-    cell.font, cell.alignment = font, Alignment(wrap_text=True, vertical="top")
+    cell.font, cell.alignment = style, Alignment(wrap_text=True, vertical="top")
     sheet.merge_cells(start_row=row, start_column=1, end_row=row, end_column=columns)
-    size = font.size or 11
+    size = style.size or 11
     letters = sum(dimension.width for dimension in sheet.column_dimensions.values()) * 11 / size
     sheet.row_dimensions[row].height = min(400, 1.4 * size * math.ceil(max(1, len(words)) / letters) + 3)
 
@@ -111,5 +111,6 @@ def _fit_to_page(sheet: Worksheet, landscape: bool) -> None:
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.fitToHeight, sheet.page_setup.paperSize = 0, sheet.PAPERSIZE_A4
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
-    sheet.oddFooter.center.text = "&A · page &P of &N"
+    sheet.oddHeader.left.text, sheet.oddFooter.center.text = "&A", "Page &P of &N"
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.sheet_view.showGridLines = False

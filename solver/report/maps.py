@@ -31,6 +31,7 @@ STYLE = """
 .plan-town { color: #55606B; white-space: nowrap; transform: translate(-3px, -50%); text-shadow: 0 0 3px white; }
 .plan-town::before { content: "· "; font-weight: 900; }
 .plan-key { display: inline-block; width: 10px; height: 10px; border-radius: 50%; margin-right: 5px; }
+@media print { .leaflet-control-zoom, .leaflet-control-layers-selector { display: none; } }
 * { print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 """
 
@@ -50,12 +51,14 @@ class _Drawing(folium.MacroElement):
     _template = Template("""
         {% macro script(this, kwargs) %}
             drawPlan({{ this._parent.get_name() }}, [
-                {% for group, content in this.layers %} { group: {{ group.get_name() }}, ...{{ content }} }, {% endfor %}
+                {% for group, content in this.layers %}
+                    { group: {{ group.get_name() }}, ...{{ content }} },
+                {% endfor %}
             ], {{ this.towns }}, {{ this.flat | tojson }});
         {% endmacro %}
     """)
 
-    def __init__(self, layers: list[tuple[folium.FeatureGroup, str]], towns: str, flat: bool) -> None:
+    def __init__(self, layers: list[tuple[Any, str]], towns: str, flat: bool) -> None:
         super().__init__()
         self.layers, self.towns, self.flat = layers, towns, flat
 

@@ -11,7 +11,8 @@ from solver.report.story import Story
 from solver.report.view import Table
 
 STYLE = """
-body { font: 15px/1.5 system-ui, Tahoma, sans-serif; color: #2B3440; max-width: 960px; margin: 2em auto; padding: 0 1em; }
+body { font: 15px/1.5 system-ui, Tahoma, sans-serif; color: #2B3440;
+  max-width: 960px; margin: 2em auto; padding: 0 1em; }
 h1 { color: #1F4E79; line-height: 1.2; } h2 { font-size: 1.1em; margin: 1.8em 0 .4em; break-after: avoid; }
 .lead { font-size: 1.15em; } small, .note { color: #55606B; }
 .figures { display: flex; flex-wrap: wrap; gap: 10px; }
@@ -20,11 +21,14 @@ h1 { color: #1F4E79; line-height: 1.2; } h2 { font-size: 1.1em; margin: 1.8em 0 
 iframe { width: 100%; height: 540px; border: 1px solid #D5DADF; box-sizing: border-box; }
 section { break-inside: avoid; margin-top: 1.5em; } .scroll { overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; font-size: 13px; } tr { break-inside: avoid; }
-th { background: #1F4E79; color: white; text-align: left; } th, td { padding: 3px 8px; border-bottom: 1px solid #E3E7EB; }
+th { background: #1F4E79; color: white; text-align: left; }
+th, td { padding: 3px 8px; border-bottom: 1px solid #E3E7EB; }
+.note { break-after: avoid; } td { white-space: nowrap; } .long { white-space: normal; min-width: 14em; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 * { print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 @page { size: A4; margin: 14mm; }
-@media print { body { width: 960px; margin: 0; } .modebar { display: none; } .scroll { overflow: visible; } }
+@media print { body { width: 960px; margin: 0; } table { font-size: 11px; } td { padding: 2px 5px; }
+  .modebar { display: none; } .scroll { overflow: visible; } }
 """
 
 
@@ -58,8 +62,14 @@ def _list(heading: str, sentences: Iterable[str]) -> str:
     return f"{f'<h2>{heading}</h2>' if heading else ''}<ul>{items}</ul>" if items else ""
 
 
+def _kind(table: Table, heading: str) -> str:
+    if table.decimals(heading) is not None:
+        return " class=number"
+    return " class=long" if table.frame[heading].astype(str).str.len().max() > 30 else ""
+
+
 def _table(table: Table) -> str:
-    kinds = ["" if table.decimals(heading) is None else " class=number" for heading in table.frame]
+    kinds = [_kind(table, heading) for heading in table.frame]
     header = "".join(f"<th{kind}>{escape(heading)}</th>" for kind, heading in zip(kinds, table.frame, strict=True))
     edges = [f' style="border-left:5px solid {shade}"' for shade in table.row_colours] or [""] * len(table.frame)
     rows = (
@@ -67,4 +77,5 @@ def _table(table: Table) -> str:
         for edge, row in zip(edges, table.as_text(), strict=True)
     )
     note = f"<p class=note>{escape(table.note)}</p>" if table.note else ""
-    return f"<h2>{escape(table.title)}</h2>{note}<div class=scroll><table><thead><tr>{header}</tr></thead>{''.join(rows)}</table></div>"
+    grid = f"<table><thead><tr>{header}</tr></thead>{''.join(rows)}</table>"
+    return f"<h2>{escape(table.title)}</h2>{note}<div class=scroll>{grid}</div>"

@@ -1,8 +1,8 @@
 """A plan as a short PowerPoint deck, with native charts that can be edited."""
 
 import io
+import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from openpyxl import Workbook
@@ -15,7 +15,7 @@ from pptx.util import Inches, Pt
 
 from solver.report.picture import map_picture
 from solver.report.story import Story
-from solver.report.view import DARK, Bars, Chart, Curve, Map, Table
+from solver.report.view import DARK, Bars, Chart, Curve, Map, Series, Table
 from solver.workbook.write import put_rows, to_bytes
 
 NAVY, QUIET, PANEL = "#1F4E79", "#55606B", "#EEF2F6"
@@ -85,9 +85,9 @@ def _write(slide: Any, lines: Sequence[tuple[str, float, str]], box: tuple[float
 
 def _opening(slide: Any, story: Story) -> None:
     _write(slide, [(story.headline, 22 if len(story.headline) < 300 else 17, DARK)], (LEFT, TOP, WIDTH, 1.7))
-    width = (WIDTH + 0.2) / len(story.figures)
+    width, longest = (WIDTH + 0.2) / len(story.figures), max(len(figure.value) for figure in story.figures)
     for index, figure in enumerate(story.figures):
-        lines = [(figure.label, 14, DARK), (figure.value, 22, NAVY), (figure.note, 12, QUIET)]
+        lines = [(figure.label, 13, DARK), (figure.value, 22 if longest < 14 else 17, NAVY), (figure.note, 12, QUIET)]
         card = _write(slide, lines, (LEFT + 0.1 + index * width, 3.2, width - 0.2, 1.5))
         card.text_frame.vertical_anchor, card.text_frame.auto_size = MSO_ANCHOR.MIDDLE, MSO_AUTO_SIZE.NONE
         _fill(card, PANEL)
@@ -120,58 +120,75 @@ class _ChartData(CategoryChartData):
 
 def _chart(slides: Any, chart: Chart) -> None:
     if isinstance(chart, Curve):
-        chart = Bars(chart.title, [f"{x:,.0f}" for x in chart.x], chart.series, chart.axis)
-    bars = chart if isinstance(chart, Bars) else chart.as_bars()
-    total = len(bars.categories)
-    if not total:
+        _curve(_slide(slides, chart.title), chart)
         return
-    if total > MOST_BARS:
-        bars = replace(bars, title=f"{bars.title} (the first {MOST_BARS} of {total:,})")
+    bars = chart if isinstance(chart, Bars) else chart.as_bars()
+    names = [str(name)[:40] for name in bars.categories]
+    if not names:
+        return
+    if bars.bases and not bars.horizontal:  # A floating bar has no room for its value, so that goes under its name.
+        names = [f"{name}: {value:,.0f}" for name, value in zip(names, bars.series[0].values, strict=True)]
+    layers = _stack(bars) if bars.bases else list(bars.series)
+    kind = XL_CHART_TYPE[f"{'BAR' if bars.horizontal else 'COLUMN'}_{'STACKED' if bars.bases else 'CLUSTERED'}"]
+    cut = f" (the first {MOST_BARS} of {len(names):,})" if len(names) > MOST_BARS else ""
+    drawn = _add_chart(_slide(slides, bars.title + cut), kind, names[:MOST_BARS], layers, bars.axis)
+    _style_bars(drawn, bars, layers)
+
+
+def _add_chart(slide: Any, kind: XL_CHART_TYPE, names: list[str], layers: Sequence[Series], axis: str) -> Any:
     data = _ChartData(number_format="#,##0")
-    data.categories = [str(name)[:40] for name in bars.categories[:MOST_BARS]]
-    layers = _stack(bars) if bars.bases else [(series.name, series.values, series.colour) for series in bars.series]
-    for name, values, _ in layers:
-        data.add_series(name, [None if value != value else float(value) for value in values[:MOST_BARS]])
-    kinds = ("BAR" if bars.horizontal else "COLUMN", "STACKED" if bars.bases else "CLUSTERED")
-    frame = _slide(slides, bars.title).shapes.add_chart(
-        XL_CHART_TYPE["_".join(kinds)], *_box(LEFT, TOP, WIDTH, HEIGHT), data
-    )
-    _style(frame.chart, bars, [colour for *_, colour in layers])
+    data.categories = names
+    for series in layers:
+        data.add_series(
+            series.name, [None if math.isnan(value) else float(value) for value in series.values[: len(names)]]
+        )
+    chart = slide.shapes.add_chart(kind, *_box(LEFT, TOP, WIDTH, HEIGHT), data).chart
+    chart.font.size, chart.has_title, chart.has_legend = Pt(13 if len(names) < 15 else 10), False, False
+    chart.value_axis.major_gridlines.format.line.color.rgb = _rgb("#E3E7EB")
+    chart.value_axis.tick_labels.number_format = "#,##0"
+    _run(chart.value_axis.axis_title.text_frame.paragraphs[0], axis, 12, QUIET)
+    return chart
 
 
-def _stack(bars: Bars) -> list[tuple[str, Sequence[float], Any]]:
+def _curve(slide: Any, curve: Curve) -> None:
+    chart = _add_chart(slide, XL_CHART_TYPE.LINE_MARKERS, [f"{x:,.0f}" for x in curve.x], curve.series, curve.axis)
+    _run(chart.category_axis.axis_title.text_frame.paragraphs[0], curve.x_axis, 12, QUIET)
+    chart.plots[0].series[0].smooth = False
+
+
+def _stack(bars: Bars) -> list[Series]:
     """Floating bars as a stack on an unseen base. A bar that crosses zero has a part on each side."""
     series = bars.series[0]
     spans = [sorted((base, base + value)) for base, value in zip(bars.bases, series.values, strict=True)]
-    blank = float("nan")
     return [
-        ("Start", [max(low, 0) + min(high, 0) for low, high in spans], None),
-        (series.name, [high - max(low, 0) if high > 0 else blank for low, high in spans], series.colour),
-        ("Below zero", [low - min(high, 0) if low < 0 else blank for low, high in spans], series.colour),
+        Series("Start", [max(low, 0) + min(high, 0) for low, high in spans], ""),
+        series._replace(values=[high - max(low, 0) if high > 0 else math.nan for low, high in spans]),
+        Series("Below zero", [low - min(high, 0) if low < 0 else math.nan for low, high in spans], series.colour),
     ]
 
 
-def _style(chart: Any, bars: Bars, colours: list[Any]) -> None:
-    chart.font.size, chart.has_title = Pt(13 if len(bars.categories) < 15 else 10), False
-    chart.has_legend = len(bars.series) > 1
-    if chart.has_legend:
+def _style_bars(chart: Any, bars: Bars, layers: Sequence[Series]) -> None:
+    if len(bars.series) > 1:
+        chart.has_legend = True
         chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.BOTTOM, False
-    chart.category_axis.reverse_order = bars.horizontal
+    if bars.horizontal:
+        chart.category_axis.reverse_order = True
+        chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
+    if not any(value < 0 for series in layers for value in series.values):
+        # Left alone, PowerPoint cuts the axis and so exaggerates differences.
+        chart.value_axis.minimum_scale = math.floor(min(bars.bases, default=0))
     chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
-    chart.value_axis.major_gridlines.format.line.color.rgb = _rgb("#E3E7EB")
-    _run(chart.value_axis.axis_title.text_frame.paragraphs[0], bars.axis, 12, QUIET)
     chart.plots[0].gap_width = 45
-    for series, colour in zip(chart.plots[0].series, colours, strict=True):
-        series.invert_if_negative = False
-        if colour is None:
-            series.format.fill.background()
+    for drawn, (_, _, colour) in zip(chart.plots[0].series, layers, strict=True):
+        drawn.invert_if_negative = False
+        if not colour:
+            drawn.format.fill.background()
             continue
-        _fill(series.format, colour if isinstance(colour, str) else colour[0])
+        _fill(drawn.format, colour if isinstance(colour, str) else colour[0])
         for index, shade in enumerate([] if isinstance(colour, str) else colour[:MOST_BARS]):
-            _fill(series.points[index].format, shade)
-        if not (bars.bases and bars.horizontal):
-            labels = series.data_labels
-            labels.show_value, labels.number_format, labels.number_format_is_linked = True, "#,##0", False
+            _fill(drawn.points[index].format, shade)
+        if not bars.bases:
+            drawn.data_labels.show_value, drawn.data_labels.number_format = True, "#,##0"
 
 
 def _table(slide: Any, table: Table) -> None:
@@ -185,13 +202,13 @@ def _table(slide: Any, table: Table) -> None:
         grid.columns[position].width = Inches(WIDTH * needs[position] / sum(needs))
         for number, row in enumerate(rows):
             cell = grid.cell(number, position)
-            cell.vertical_anchor = MSO_ANCHOR.MIDDLE
+            cell.vertical_anchor, cell.margin_left, cell.margin_right = MSO_ANCHOR.MIDDLE, *_box(0.05, 0.05)
             paragraph = cell.text_frame.paragraphs[0]
             paragraph.alignment = PP_ALIGN.LEFT if table.decimals(heading) is None else PP_ALIGN.RIGHT
             _run(
                 paragraph,
                 row[position] or " ",
-                13 if sum(needs) < 100 else 11,
+                min(14, 1300 // sum(needs)),
                 DARK if number else "#FFFFFF",
                 not number,
             )

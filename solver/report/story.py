@@ -109,9 +109,7 @@ class Story:
     def remarks(self) -> list[str]:
         remarks = list(filter(None, [*self.view.remarks, self.curve_remark, *self.result.remarks]))
         if self.changes is not None:
-            remarks.append(
-                f"The plan changes {len(self.changes.frame):,} of {count(self.problem.size, self.spec.item)} from today."
-            )
+            remarks.append(f"The plan changes today's practice for {count(len(self.changes.frame), self.spec.item)}.")
         return remarks
 
     @cached_property
@@ -172,7 +170,7 @@ class Story:
         if result.stop_reason == "edited":
             return "This plan was edited by hand, and scored by the checker."
         ending = ENDINGS.get(result.stop_reason, result.stop_reason)
-        return f"Found by the method {result.settings.method} in {result.seconds:.1f} s; the search ended because {ending}."
+        return f"Found by {result.settings.method} in {result.seconds:.1f} s; the search ended because {ending}."
 
     @property
     def assumptions(self) -> list[str]:

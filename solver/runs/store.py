@@ -66,15 +66,12 @@ def _outcome(result: Result) -> bytes:
 def _result(planner: str, packed_input: bytes, packed_outcome: bytes) -> Result:
     given, outcome = (json.loads(zlib.decompress(packed)) for packed in (packed_input, packed_outcome))
     problem = Problem.of_rows(given["sheets"], given["name"], planner)
+    plans = {name: pd.DataFrame(outcome[name], dtype=object).infer_objects() for name in _PLANS if outcome[name]}
     return Result(
         replace(problem, book=replace(problem.book, notes=tuple(given["notes"]))),
         settings=Settings(**outcome["settings"]),
         history=[Sample(*sample) for sample in outcome["history"]],
-        **{
-            name: None if outcome[name] is None else pd.DataFrame(outcome[name], dtype=object).infer_objects()
-            for name in _PLANS
-        },
-        **{name: outcome[name] for name in _PLAIN},
+        **plans | {name: outcome[name] for name in _PLAIN},
     )
 
 

@@ -13,7 +13,7 @@ SECONDS = 1.5
 
 
 def points(result: Result, stop: threading.Event) -> Iterator[tuple[float, float]]:
-    """Rising, each search starting from the last one's plan, so that the curve cannot fall. Partial plans are skipped."""
+    """Each search starts from the last one's plan, so that the curve cannot fall. Partial plans are skipped."""
     problem, sweep = result.problem, result.problem.spec.sweep
     if sweep is None:
         return

@@ -19,8 +19,13 @@ _lock = threading.Lock()
 
 def start(*planners: str) -> None:
     """Prepare these planners one after another. One that somebody waits for need not wait its turn."""
+
+    def prepare_all() -> None:
+        for name in planners:
+            _prepare(name)
+
     if any(name not in _ready for name in planners):
-        threading.Thread(target=lambda: [_prepare(name) for name in planners], daemon=True).start()
+        threading.Thread(target=prepare_all, daemon=True).start()
 
 
 def wait(planner: str, stop: threading.Event) -> None:

@@ -46,7 +46,7 @@ class Auto:
     def __init__(self, run: Run, pool: ThreadPoolExecutor, searchers: list[Searcher]) -> None:
         self.run, self.pool, self.searchers = run, pool, searchers
         self.settings: Any = run.settings  # Filled in by now, so none of it is None.
-        self.rounds = max(1, round(run.model.rounds * self.settings.effort))
+        self.rounds = max(1, round(run.model.rounds * (run.settings.effort or 1)))
         self.random = np.random.default_rng(self.settings.seed)
         self.rng = random_state(self.settings.seed)
         self.members: list[Member] = []

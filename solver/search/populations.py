@@ -121,7 +121,7 @@ class Genetic(Group):
         )
         mutate(children, settings.mutation_rate, random)
         costs = self.try_out(children)
-        wins = int((costs < np.minimum(self.costs[mothers], self.costs[fathers])).sum())
+        wins = int(np.sum(costs < np.minimum(self.costs[mothers], self.costs[fathers])))
         best, worst = self.costs.argmin(), costs.argmax()
         if self.costs[best] < costs.min():
             children[worst], costs[worst] = self.keys[best], self.costs[best]

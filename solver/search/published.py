@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -59,7 +60,7 @@ def _run_population(island: Island) -> None:
                 group.restart()
 
 
-def _search_members(island: Island, groups: list[Group]) -> None:
+def _search_members(island: Island, groups: Sequence[Group]) -> None:
     chosen = []
     if groups[0].searches("survivors"):
         chosen = [(group, member) for group in groups for member in range(len(group.keys))]
@@ -70,7 +71,7 @@ def _search_members(island: Island, groups: list[Group]) -> None:
         group.costs[member] = walks.improve(island, group.keys[member], group.costs[member])
 
 
-def share_best(groups: list[Group]) -> None:
+def share_best(groups: Sequence[Group]) -> None:
     """Each sub-group's best member replaces the worst of the next."""
     leaders = [(group.keys[group.costs.argmin()].copy(), group.costs.min()) for group in groups]
     for group, (keys, cost) in zip(groups, [leaders[-1], *leaders[:-1]], strict=True):

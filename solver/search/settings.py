@@ -137,7 +137,7 @@ class Settings:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
     def filled(self, items: int, own: dict[str, Any]) -> "Settings":
-        """Fill the gaps from the method's preset. `own` is what the planner's paper, or its tuning, gives this method."""
+        """Fill the gaps from the method's preset. `own` holds the planner's own values for this method."""
         preset = DEFAULTS | {"threads": cores(), "tries": max(items, 1)} | PRESETS[self.method].values | own
         if preset.get("population") == "items":
             preset["population"] = min(max(items, 10), 1000)

@@ -36,7 +36,7 @@ class Book:
 def read_book(grids: Sequence[Grid], schema: Schema, mapping: Mapping[str, str]) -> Book:
     layout.check_mapping(grids, schema, mapping)
     found = layout.assign(grids, schema, mapping)
-    reading = Reading()
+    reading = Reading(notes=[grid.note for grid in grids if grid.note])
     reading.units.bases |= {measures: UNITS[unit] for measures, unit in schema.base_units}
     settings = read_settings(found.get("Settings"), schema.settings, reading)
     for measures, setting in (("weight", "load_unit"), ("area", "area_unit")):

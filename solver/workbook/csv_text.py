@@ -6,9 +6,10 @@ import io
 import itertools
 import re
 from collections import Counter
+from collections.abc import Mapping
 
 from solver.errors import InputError
-from solver.workbook.grid import Grid, check_cell_count
+from solver.workbook.grid import Grid, check_cell_count, check_row_count
 
 SEPARATORS = ("\t", ";", ",", "|")
 RUNNABLE = ("=", "+", "-", "@", "\t", "\r")
@@ -30,15 +31,16 @@ def is_table(content: bytes) -> bool:
     return b"\0" not in head and b"<" not in head[:10] and all(head.count(mark) > 1 for mark in (b"\n", b","))
 
 
-def decode(name: str, content: bytes) -> str:
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        text = "\0"
-    text = text.removesuffix("\x1a")  # The end-of-file mark of old exports.
+def decode(name: str, content: bytes) -> tuple[str, str]:
+    """The text, and a note if its encoding had to be guessed."""
+    encoding = _encoding(content)
+    text = content.decode(encoding, "replace").removesuffix("\x1a")  # The end-of-file mark of old exports.
     if "\0" in text or text.startswith("%PDF"):
         raise InputError(f"{name} is not a spreadsheet or a CSV file; save it as .xlsx, or as CSV in UTF-8.")
-    return text
+    if "\ufffd" in text and not encoding.startswith("utf-8"):
+        raise InputError(f"{name} is in an encoding that cannot be recognised; save it as CSV in UTF-8.")
+    guess = f"{name} is read as Windows-{encoding[2:]} text. If names look wrong, save it as CSV in UTF-8."
+    return text, guess if encoding.startswith("cp") else ""
 
 
 def _encoding(content: bytes) -> str:
@@ -58,12 +60,13 @@ def _encoding(content: bytes) -> str:
     return "utf-8-sig"
 
 
-def read(name: str, text: str) -> Grid:
+def read(name: str, text: str, most_rows: Mapping[str, int]) -> Grid:
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     if declared:
         text = "\n" + text[declared.end() :]
     separator = declared[1] if declared else max(SEPARATORS, key=lambda mark: _regularity(text[:50_000], mark))
     check_cell_count(name, text.count(separator) + text.count("\n"), text.count("\n"))
+    check_row_count(name, sum(1 for _ in re.finditer(r"\w.*", text)), most_rows)
     lines = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
         rows = ([_unguard(cell) for cell in line] for line in lines) if "'" in text else lines

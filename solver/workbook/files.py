@@ -3,7 +3,7 @@
 import io
 import os
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -35,10 +35,11 @@ def read_path(path: str | os.PathLike[str]) -> list[File]:
         raise InputError(f"{path} cannot be opened ({error.strerror}). Check its name and folder.") from None
 
 
-def open_files(files: Iterable[File]) -> list[Grid]:
+def open_files(files: Iterable[File], most_rows: Mapping[str, int] | None = None) -> list[Grid]:
+    """`most_rows` gives the limits of sheets by their names in lower case."""
     files = list(files)
     _check_size(files[0].name if len(files) == 1 else "The upload", sum(len(file.content) for file in files))
-    return [grid for file in files for grid in _open(file, alone=len(files) == 1)]
+    return [grid for file in files for grid in _open(file, most_rows or {}, alone=len(files) == 1)]
 
 
 def _check_size(name: str, size: int) -> None:
@@ -52,30 +53,31 @@ def _is_table(name: str) -> bool:
     return name.lower().endswith(TABLE_ENDINGS) and not PurePosixPath(name).name.startswith((".", "~$"))
 
 
-def _open(file: File, alone: bool, zipped: bool = False) -> list[Grid]:
+def _open(file: File, most_rows: Mapping[str, int], alone: bool, zipped: bool = False) -> list[Grid]:
     stem = PurePosixPath(file.name).stem
     if file.content.startswith((b"PK\x03\x04", b"PK\x05\x06", OLD_OFFICE_SIGNATURE)):
-        grids = _open_binary(file, zipped)
+        grids = _open_binary(file, most_rows, zipped)
         if not alone and len(grids) == 1:
             grids[0].name = stem  # With one table to a file, the file's name says more than "Sheet1".
     elif file.name.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods", ".zip")) and not csv_text.is_table(file.content):
         raise _unreadable(file)
     else:
-        text = csv_text.decode(file.name, file.content)
-        grids = vrp.read(file.name, text) if vrp.is_instance(text) else [csv_text.read(stem, text)]
+        text, note = csv_text.decode(file.name, file.content)
+        grids = vrp.read(file.name, text) if vrp.is_instance(text) else [csv_text.read(stem, text, most_rows)]
+        grids[0].note = note
     if alone and not any(grid.rows for grid in grids):
         raise InputError(f"{file.name} is empty. Fill in a template, or choose another file.")
     return grids
 
 
-def _open_binary(file: File, zipped: bool) -> list[Grid]:
+def _open_binary(file: File, most_rows: Mapping[str, int], zipped: bool) -> list[Grid]:
     if "EncryptedPackage".encode("utf-16-le") in file.content:
         raise _locked(file)
     try:
         if file.content.startswith(OLD_OFFICE_SIGNATURE):
             return xls.read(file.content)
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            return _open_archive(file, archive, zipped)
+            return _open_archive(file, archive, most_rows, zipped)
     except InputError:
         raise
     except Exception as error:  # Each parser has its own family of errors for a damaged file.
@@ -83,12 +85,12 @@ def _open_binary(file: File, zipped: bool) -> list[Grid]:
         raise (_locked(file) if locked else _unreadable(file)) from None
 
 
-def _open_archive(file: File, archive: zipfile.ZipFile, zipped: bool) -> list[Grid]:
+def _open_archive(file: File, archive: zipfile.ZipFile, most_rows: Mapping[str, int], zipped: bool) -> list[Grid]:
     names = archive.namelist()
     if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
         raise InputError(f"{file.name} unpacks to more than the limit of 500 MB. Remove what the plan does not need.")
     if "xl/workbook.xml" in names:
-        return xlsx.read(file.content, archive)
+        return xlsx.read(file.content, archive, most_rows)
     if "content.xml" in names:
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise _locked(file)
@@ -97,7 +99,11 @@ def _open_archive(file: File, archive: zipfile.ZipFile, zipped: bool) -> list[Gr
     if zipped or not tables:
         raise _unreadable(file)
     _check_size(f"The content of {file.name}", sum(archive.getinfo(name).file_size for name in tables))
-    return [grid for name in tables for grid in _open(File(name, archive.read(name)), len(tables) == 1, zipped=True)]
+    return [
+        grid
+        for name in tables
+        for grid in _open(File(name, archive.read(name)), most_rows, len(tables) == 1, zipped=True)
+    ]
 
 
 def _unreadable(file: File) -> InputError:

@@ -1,7 +1,7 @@
 """A sheet as it was found: cells with their positions, and no meaning yet."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -35,6 +35,7 @@ class Grid:
     name: str
     rows: list[Row]
     decimal_mark: str = ""  # What the file's format implies, if anything.
+    note: str = ""  # What was assumed in opening its file.
 
     @classmethod
     def of(cls, name: str, rows: Iterable[Sequence[Any]], decimal_mark: str = "") -> "Grid":
@@ -72,6 +73,13 @@ def check_cell_count(name: str, cells: int, rows: int = 0) -> None:
             f"{name} is over the limit of {MOST_CELLS:,} cells or {MOST_ROWS:,} rows. The limits for a plan are "
             "10,000 customers or products, 50,000 farms and 20,000 sites; split the data."
         )
+
+
+def check_row_count(name: str, rows: int, most_rows: Mapping[str, int]) -> None:
+    """Refuse a sheet that is far too long before it is read. The exact count is checked once it is."""
+    limit = most_rows.get(name.strip().casefold(), MOST_ROWS)
+    if rows > 2 * limit:
+        raise InputError(f"Sheet {name} is over the limit of {limit:,} rows. Split it, for instance by region.")
 
 
 def _tidy(cell: Any) -> Any:

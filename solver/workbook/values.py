@@ -12,7 +12,7 @@ from solver.workbook.units import is_unit
 
 YES = frozenset({"yes", "y", "true", "1", "x", "ใช่"})
 NO = frozenset({"no", "n", "false", "0", "ไม่", "ไม่ใช่"})
-_DIGITS = str.maketrans("๐๑๒๓๔๕๖๗๘๙−–\xa0\u202f\u2009’", "0123456789--   '")
+_DIGITS = str.maketrans("๐๑๒๓๔๕๖๗๘๙０１２３４５６７８９．−–\xa0\u202f\u2009’", "01234567890123456789.--   '")
 _NUMBER = re.compile(
     r"([-+]?)\s*([^\d\s.,+-]*)\s*([-+]?)([.,]?\d(?:[\d.,' ]*\d)?)(e[-+]?\d{1,3})?(?:\.-?)?\s*(.*)", re.I
 )

@@ -1,5 +1,6 @@
 """Writes workbooks that explain themselves, for templates, samples and edited data."""
 
+import functools
 import io
 import math
 from collections.abc import Sequence
@@ -16,7 +17,8 @@ from solver.workbook.book import Book, sheets_of
 from solver.workbook.grid import column_letters
 from solver.workbook.schema import Column, Kind, Schema, Sheet
 
-HEADER_FONT = Font(bold=True, color="FFFFFF")
+font = functools.partial(Font, "Calibri", size=11)
+HEADER_FONT = font(bold=True, color="FFFFFF")
 HEADER_FILL, OPTIONAL_FILL = PatternFill("solid", fgColor="1F4E79"), PatternFill("solid", fgColor="66788A")
 LIST_ROWS = 20_000  # How far down the drop-down lists reach.
 

@@ -7,14 +7,14 @@ round a stray cell. So the XML is scanned for those first.
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
 
 from solver.errors import InputError
-from solver.workbook.grid import UNSAVED_FORMULA, Grid, check_cell_count, column_position
+from solver.workbook.grid import UNSAVED_FORMULA, Grid, check_cell_count, check_row_count, column_position
 
 MOST_SHARED_TEXT = 100 * 2**20
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')
@@ -37,13 +37,13 @@ class _Survey:
         return self.height * self.width > max(500_000, 4 * self.cells)
 
 
-def read(content: bytes, archive: zipfile.ZipFile) -> list[Grid]:
+def read(content: bytes, archive: zipfile.ZipFile, most_rows: Mapping[str, int]) -> list[Grid]:
     if any(m.file_size > MOST_SHARED_TEXT and "worksheets/" not in m.filename for m in archive.infolist()):
         raise InputError(
             "The workbook holds more than the limit of 100 MB of text. Remove what the plan does not need."
         )
     parts = _sheet_parts(archive)
-    check_cell_count("The workbook", sum(_count(archive, part, b"c>") for part in parts.values()))
+    _check_size(archive, parts, most_rows)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     grids = []
     for name, part in parts.items():
@@ -76,18 +76,26 @@ def _chunks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
     yield rest
 
 
-def _count(archive: zipfile.ZipFile, part: str, mark: bytes) -> int:
-    total = 0
-    for chunk in _chunks(archive, part):
-        total += chunk.count(mark)
-        check_cell_count("The workbook", total)
-    return total
+def _values_in(chunk: bytes) -> int:
+    return chunk.count(b"v></") + chunk.count(b"is></")
+
+
+def _check_size(archive: zipfile.ZipFile, parts: dict[str, str], most_rows: Mapping[str, int]) -> None:
+    """By counting marks in the XML, which is far quicker than reading it. Formatted empty cells do not count."""
+    cells = 0
+    for name, part in parts.items():
+        rows = 0
+        for chunk in _chunks(archive, part):
+            if values := _values_in(chunk):
+                cells, rows = cells + values, rows + sum(_values_in(row) > 1 for row in chunk.split(b"row>"))
+                check_cell_count("The workbook", cells)
+                check_row_count(name, rows, most_rows)
 
 
 def _survey(archive: zipfile.ZipFile, part: str) -> _Survey:
     survey = _Survey()
     for chunk in _chunks(archive, part):
-        filled = _FILLED.findall(chunk) if b"c>" in chunk else []
+        filled = _FILLED.findall(chunk) if _values_in(chunk) else []
         if not filled:
             continue
         survey.cells += len(filled)

@@ -1,6 +1,7 @@
 """A real server, and a visitor's moves on its pages."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -53,7 +54,7 @@ class Visitor:
     def __init__(self, browser, url, **options):
         self.url, self.outside, self.dialogs = url, [], []
         self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
-        self.context.route(lambda address: address.startswith("http") and "//127.0.0.1" not in address, self._block)
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), self._block)
         self.page = self.context.new_page()
         self.page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.dismiss()))
 
@@ -78,7 +79,7 @@ class Visitor:
         expect(self.text(words)).to_be_visible(timeout=timeout)
 
     def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=name in ("Solve", "Stop", "Open")).first
+        return self.page.get_by_role("button", name=name, exact=name in ("Solve", "Stop")).first
 
     def press(self, name):
         self.button(name).click()

@@ -56,7 +56,7 @@ def test_edit_pin_compare_and_reopen_after_a_restart(visit, tmp_path):
         tab.press("Save the name")
         tab.choose("Compare it with", "with pins")
         tab.sees("After: Dear fuel")
-        tab.press("Open")
+        tab.press("Reopen")
         tab.sees(headline)
         tab.open("History").press("Delete")
         tab.press("Delete it for everyone")
@@ -73,7 +73,7 @@ def test_a_run_survives_the_server_being_killed(visit, tmp_path):
             time.sleep(0.1 * (not store.entries()))
     with server:
         tab = visit(server, "History")
-        tab.press("Open")
+        tab.press("Reopen")
         tab.sees("Serve 30 of 30")
         tab.sees("it was cut off")
 

@@ -80,7 +80,8 @@ def test_each_planner_from_the_home_page_with_awkward_names(planner, server, vis
 TOOLTIPS = """() => {
     const map = Object.values(window).find((value) => { try { return value instanceof L.Map } catch { return false } });
     const shown = [];
-    map.eachLayer((layer) => layer.getTooltip() && shown.push(layer.openTooltip().getTooltip().getElement().textContent));
+    const read = (layer) => layer.openTooltip().getTooltip().getElement().textContent;
+    map.eachLayer((layer) => layer.getTooltip() && shown.push(read(layer)));
     return shown;
 }"""
 

@@ -95,7 +95,10 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path):
     sheets = example()
     sheets["Customers"][0][0] = "ลูกค้า"  # Its note is printed just before the search, on a console that lacks Thai.
     arguments = ["solve", write_xlsx(tmp_path / "case.xlsx", sheets), "--time", "100000", "--json"]
-    script = "import signal; signal.signal(2, signal.default_int_handler); import sys; sys.stderr.reconfigure(encoding='ascii'); import solver.__main__"
+    script = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "sys.stderr.reconfigure(encoding='ascii'); import solver.__main__"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", script, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:

@@ -17,9 +17,9 @@ from docs import reference
 from solver.cli import parser
 from solver.search.presets import PRESETS
 
-SETTINGS = """method time generations evaluations idle converge_top converge_within seed threads population f cr mutation
-second_mutation crossover replacement hold evolution moves effort local_search search_on tries k patience b restart_after
-switch_after groups mixed_groups selection mutation_rate inertia cognitive social roulette"""
+SETTINGS = """method time generations evaluations idle converge_top converge_within seed threads population f cr
+mutation second_mutation crossover replacement hold evolution moves effort local_search search_on tries k patience b
+restart_after switch_after groups mixed_groups selection mutation_rate inertia cognitive social roulette"""
 FLAGS = {
     "app": "port no_browser host osrm",
     "solve": f"map out start osrm json {SETTINGS}",

@@ -1,6 +1,7 @@
 """Files as people keep them give the same tables as the clean workbook."""
 
 import shutil
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -87,7 +88,9 @@ def test_formats_with_formulas_and_real_times(ending):
 def test_encodings(tmp_path, encoding, name):
     sheets = example()
     sheets["Customers"][1][0] = name
-    assert solver.load(write_csvs(tmp_path / "case", sheets, encoding)).tables["Customers"].customer[0] == name
+    problem = solver.load(write_csvs(tmp_path / "case", sheets, encoding))
+    assert problem.tables["Customers"].customer[0] == name
+    assert any("If names look wrong" in note for note in problem.notes) == encoding.startswith("cp")
 
 
 @pytest.mark.parametrize(
@@ -135,6 +138,19 @@ def test_merged_cells_far_formatting_and_a_stray_cell(tmp_path):
 
     for change in (merged, formatted, stray):
         assert_same(solver.load(write_xlsx(tmp_path / "case.xlsx", example(), change)), problem_of(example()))
+
+
+def test_millions_of_formatted_empty_cells(tmp_path):
+    empties = b"".join(b'<row r="%d">%s</row>' % (row, b'<c s="0" t="n"></c>' * 100) for row in range(10, 42_000))
+    with (
+        zipfile.ZipFile(write_xlsx(tmp_path / "plain.xlsx", example())) as plain,
+        zipfile.ZipFile(tmp_path / "case.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as formatted,
+    ):
+        for name in plain.namelist():
+            formatted.writestr(
+                name, plain.read(name).replace(b"</sheetData>", empties * name.endswith("sheet3.xml") + b"</sheetData>")
+            )
+    assert_same(solver.load(tmp_path / "case.xlsx"), problem_of(example()))
 
 
 def test_names_match_across_sheets_however_they_are_typed():

@@ -28,7 +28,8 @@ def test_all_faults_come_at_once_with_cell_value_and_fix():
         "Sheet Customers, cell D3: demand is empty. Fill in a number.",
         'Sheet Customers, cell D4: demand is "-5". Write a number of at least 0.',
         'Sheet Vehicles, cell A3: "Pickup" is already in cell A2. Rename or remove one of the two.',
-        'Sheet Vehicles, cell F2: depot is "Main depo". Sheet Depots has no such name. Write "Main depot" if that is meant, or add it there.',
+        'Sheet Vehicles, cell F2: depot is "Main depo". Sheet Depots has no such name. '
+        'Write "Main depot" if that is meant, or add it there.',
     ]
 
 
@@ -137,6 +138,12 @@ def test_files_past_the_size_limits(tmp_path):
             for _ in range(501):
                 part.write(bytes(2**20))
     assert "limit of 500 MB" in refusal(tmp_path / "bomb.xlsx")
+
+
+@pytest.mark.parametrize("write", [write_xlsx, write_csvs])
+def test_a_far_too_long_sheet_is_refused_before_it_is_read(tmp_path, write):
+    sheets = {"Customers": [["customer", "demand"], *([i, 1] for i in range(20_001))]}
+    assert "Sheet Customers is over the limit of 10,000 rows" in refusal(write(tmp_path / "case.xlsx", sheets))
 
 
 def test_too_many_items(planner):

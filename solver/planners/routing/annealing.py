@@ -90,7 +90,7 @@ def play_round(tours: Tours, move: int, removed: float, tolerance: float, rng: A
     state, instance, absent = tours.state[0], tours.instance, tours.state[0].absent
     _retry_absent(tours, rng)
     retried = state.loose
-    seed = np.int64(tours.loose[0] if retried and uniform(rng) < 0.5 else tours.members[below(rng, state.members)])
+    seed = tours.loose[0] if retried and uniform(rng) < 0.5 else tours.members[below(rng, state.members)]
     if move == STRINGS or tours.nodes[seed].route < 0:
         _ruin(tours, seed, removed, rng)
     elif move == VEHICLES:

@@ -53,7 +53,7 @@ def running_cost(tours: Tours, kind: int, km: float, load: float, volume: float)
 def cheapest_kind(tours: Tours, route: int, load: float, volume: float) -> tuple[int, float]:
     """Among the route's own vehicle and the spare ones of its family."""
     sums, kinds = tours.routes[route], tours.instance.kinds
-    best, least = np.int64(sums.kind), running_cost(tours, sums.kind, sums.km, load, volume)
+    best, least = sums.kind, running_cost(tours, sums.kind, sums.km, load, volume)
     for kind in range(len(kinds) if sums.pins == 0 else 0):
         if tours.spare[kind] > 0 and kinds[kind].family == kinds[sums.kind].family:
             cost = running_cost(tours, kind, sums.km, load, volume)
@@ -66,12 +66,12 @@ def cheapest_kind(tours: Tours, route: int, load: float, volume: float) -> tuple
 def _room_for(tours: Tours, route: int, customer: int, resize: bool) -> tuple[int, float]:
     """The vehicle that the route needs with this customer, and what that adds before any detour."""
     instance, sums, order = tours.instance, tours.routes[route], tours.instance.customers[customer]
-    load, volume, kind = sums.load + order.demand, sums.volume + order.volume, np.int64(sums.kind)
+    load, volume, kind = sums.load + order.demand, sums.volume + order.volume, sums.kind
     excess = excess_of(instance, kind, load, volume)
     if order.pin >= 0 and order.pin != kind:
         if sums.pins or tours.spare[order.pin] <= 0 or instance.kinds[order.pin].family != instance.kinds[kind].family:
             return kind, np.inf
-        kind, cost = np.int64(order.pin), running_cost(tours, order.pin, sums.km, load, volume)
+        kind, cost = order.pin, running_cost(tours, order.pin, sums.km, load, volume)
     elif excess > 0 and resize and order.pin < 0:
         kind, cost = cheapest_kind(tours, route, load, volume)
     else:
@@ -107,7 +107,7 @@ def _scan(tours: Tours, route: int, customer: int, whole: bool, best: Spot, mann
                 best = Spot(cost, before, kind)
         if before == last:
             return best
-        before = np.int64(node.next if whole else last)
+        before = node.next if whole else last
 
 
 @inlined
@@ -163,7 +163,7 @@ def place(tours: Tours, customer: int, spot: Spot) -> None:
 
 @inlined
 def _sort_loose(tours: Tours, rng: Array) -> None:
-    """At random, largest first, farthest first or nearest first, as Christiaens and Vanden Berghe (2020) weight them."""
+    """At random, largest, farthest or nearest first (Christiaens and Vanden Berghe 2020), or tightest first."""
     count, loose, ranks, draw = tours.state[0].loose, tours.loose, tours.ranks, uniform(rng) * 12
     shuffle(rng, loose, count)
     for end in range(count if draw >= 4 and count < 500 else 0):

@@ -103,7 +103,7 @@ class RoutingModel(Model):
         return False
 
     def divide(self, solution: Array, searchers: list[Any]) -> list[Array] | None:
-        """Cut the plan into sectors of whole routes, turned a little further each time. Spare vehicles are dealt out."""
+        """Cut the plan into sectors of whole routes, turned further each time, and deal out the spare vehicles."""
         lanes, route = len(searchers), solution[:, 1]
         if route.min() == UNPLANNED or len(np.unique(route)) < DIVISIBLE_ROUTES * lanes:
             return None

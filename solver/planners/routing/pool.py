@@ -40,7 +40,7 @@ class Pool(Bundle):
 
 @inlined
 def _slot_of(pool: Pool, code: int) -> int:
-    slot = np.int64(code >> np.uint64(20)) % SLOTS
+    slot = int(np.int64(code >> np.uint64(20))) % SLOTS
     while pool.entries[slot].size and pool.entries[slot].code != code:
         slot = (slot + 1) % SLOTS
     return slot
@@ -119,7 +119,7 @@ def _partition(instance: Instance, routes: Routes, unplanned: int) -> Program:
 def recombine(
     instance: Instance, routes: Routes, incumbent: Array, cost: float, run: Run, seconds: float
 ) -> Array | None:
-    """The best plan made of these routes. `incumbent` holds the codes of the best plan's routes, which are among them."""
+    """The best plan made of these routes. Among them are those of the best plan, whose codes are `incumbent`."""
     in_best = np.isin(routes.entries["code"], incumbent)
     unplanned = len(instance.customers) - int(routes.entries["size"][in_best].sum())
     relaxed = _partition(instance, routes, unplanned).prices(run, seconds, presolve="off")

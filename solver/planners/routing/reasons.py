@@ -141,5 +141,5 @@ def review(book: Book) -> Book:
     if not (overnight and early.any()):
         return book
     customers.loc[early, ["earliest", "latest"]] += MINUTES_A_DAY
-    note = f"The work runs over midnight, so the window of {listing(customers.customer[early])} is read as on the next day."
+    note = f"The work runs over midnight, so {listing(customers.customer[early])} is served on the next day."
     return replace(book, tables=book.tables | {"Customers": customers}, notes=(*book.notes, note))

@@ -114,7 +114,7 @@ class RouteSearcher(Searcher):
         staying = solution[~np.isin(solution[:, 0], movers)]
         rows = np.vstack([staying, np.column_stack([movers, len(solution) + group, kinds])]).astype(np.int32)
         before, now = (np.bincount(part[:, 1] + 1, minlength=2 * len(solution) + 2) for part in (solution, rows))
-        usual = np.where(before > 0, before, len(solution) / max(1, np.count_nonzero(before[1:])))
+        usual = np.where(before > 0, before, len(solution) / max(1, int(np.count_nonzero(before[1:]))))
         rows[(now < SCRAP * usual)[rows[:, 1] + 1], 1] = UNPLANNED
         return rows
 

@@ -138,6 +138,12 @@ def loosen(tours: Tours, customer: int) -> None:
 
 
 @inlined
+def _remeasure(tours: Tours, route: int, node: int) -> None:
+    old = tours.nodes[node].km
+    tours.routes[route].km += connect(tours, node, tours.nodes[node].next) - old
+
+
+@inlined
 def set_kind(tours: Tours, route: int, kind: int) -> None:
     sums, start = tours.routes[route], first_node(tours, route)
     touch(tours, route)
@@ -149,9 +155,8 @@ def set_kind(tours: Tours, route: int, kind: int) -> None:
         tours.instance.kinds[kind].start,
         tours.instance.kinds[kind].end,
     )
-    for node in (start, np.int64(tours.nodes[start + 1].prev)):
-        sums.km -= tours.nodes[node].km
-        sums.km += connect(tours, node, tours.nodes[node].next)
+    _remeasure(tours, route, start)
+    _remeasure(tours, route, tours.nodes[start + 1].prev)
 
 
 @inlined

@@ -139,18 +139,21 @@ def _fleet_table(book: Book, routes: pd.DataFrame) -> show.Table:
     columns = {
         "Vehicle": vehicles.vehicle.tolist(),
         "Used": sums.used.tolist(),
-        "Available": ["any number" if np.isnan(number) else amount(number) for number in vehicles["count"]],
+        "Available": vehicles["count"].tolist(),
         label("load", book.settings["load_unit"]): sums.load.tolist(),
         "Distance (km)": sums.km.tolist(),
         label("cost", book.settings["currency"]): sums.cost.tolist(),
     }
-    return show.Table("Fleet", pd.DataFrame(columns))
+    return show.Table(
+        "Fleet", pd.DataFrame(columns), "Empty: any number is available." if vehicles["count"].hasnans else ""
+    )
 
 
 def _handout(book: Book, route: Any, stops: pd.DataFrame) -> show.Table:
+    load = amount(route.load, book.settings["load_unit"])
     ending = "Back at" if route.returns else "Finished at"
     note = (
-        f"{route.vehicle}. Leave {route.depot} at {clock(route.leaves)} with {amount(route.load, book.settings['load_unit'])}. "
+        f"{route.vehicle}. Leave {route.depot} at {clock(route.leaves)} with {load}. "
         f"{ending} {clock(route.finishes)}, after {amount(round(route.km, 1), 'km')}."
     )
     return show.Table(f"Route {route.route}", stops.iloc[:, 2:].assign(Signature=""), note, [route.colour] * len(stops))
