@@ -107,7 +107,7 @@ def cross(mothers: Array, fathers: Array, rate: float, in_a_run: bool, random: n
 
 def mutate(keys: Array, rate: float, random: np.random.Generator) -> None:
     redrawn = random.random(keys.shape) < rate
-    keys[redrawn] = random.random(int(redrawn.sum()))
+    keys[redrawn] = random.random(np.count_nonzero(redrawn))
 
 
 class Genetic(Group):
@@ -121,7 +121,7 @@ class Genetic(Group):
         )
         mutate(children, settings.mutation_rate, random)
         costs = self.try_out(children)
-        wins = int(np.sum(costs < np.minimum(self.costs[mothers], self.costs[fathers])))
+        wins = int(np.count_nonzero(costs < np.minimum(self.costs[mothers], self.costs[fathers])))
         best, worst = self.costs.argmin(), costs.argmax()
         if self.costs[best] < costs.min():
             children[worst], costs[worst] = self.keys[best], self.costs[best]

@@ -138,7 +138,7 @@ class Settings:
 
     def filled(self, items: int, own: dict[str, Any]) -> "Settings":
         """Fill the gaps from the method's preset. `own` holds the planner's own values for this method."""
-        preset = DEFAULTS | {"threads": cores(), "tries": max(items, 1)} | PRESETS[self.method].values | own
+        preset: dict[str, Any] = DEFAULTS | {"threads": cores(), "tries": max(items, 1)} | PRESETS[self.method].values | own
         if preset.get("population") == "items":
             preset["population"] = min(max(items, 10), 1000)
         if self.time is None and self.generations is None and self.evaluations is None:
@@ -168,7 +168,7 @@ def _checked(name: str, option: Option, value: Any) -> Any:
         if not isinstance(value, bool):
             raise InputError(f'{name} is "{value}". Give True or False.')
         return value
-    is_number = isinstance(value, numbers.Real) and math.isfinite(value) and option.least <= value <= option.most
+    is_number = isinstance(value, numbers.Real) and math.isfinite(value) and option.least <= float(value) <= option.most
     if not is_number or (option.type is int and value % 1):
         kind = "a whole number" if option.type is int else "a number"
         limits = (
