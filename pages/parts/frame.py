@@ -8,16 +8,16 @@ import time
 import streamlit as st
 
 from solver import planners
+from solver.report.page import CARD_STYLE
 from solver.runs.desk import Desk
 
-STYLE = """<style>
+STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 1.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 1500px; }
 [data-testid="stHeader"] { background: none; pointer-events: none; }
 [data-testid="stToolbar"] { pointer-events: none; } [data-testid="stToolbar"] button { pointer-events: auto; }
-[data-testid="stMetricValue"] *, [data-testid="stMetricLabel"] * { white-space: normal !important; }
 h1 { font-size: 2rem !important; padding: 0.2rem 0 0 !important; }
 h3 { font-size: 1.3rem !important; padding: 0.5rem 0 0.4rem !important; }
-</style>"""
+"""
 
 
 @st.cache_resource(show_spinner=False)
@@ -37,7 +37,7 @@ def path_of(page: str) -> str:
 
 def begin(title: str, purpose: str) -> None:
     st.set_page_config(title if title == "Evoplan" else f"{title} · Evoplan", "🧭", "wide")
-    st.html(STYLE)
+    st.html(f"<style>{STYLE}{CARD_STYLE}</style>")
     _require_password()
     with st.container(horizontal=True, gap="small"):
         st.page_link("app.py", label="Home", icon=":material/home:")

@@ -81,9 +81,13 @@ def mend(space: Workspace) -> None:
                 space.draft = None
                 st.switch_page(frame.path_of(draft.elsewhere.spec.page))
         else:
-            widgets.faults(
-                f"{draft.name} cannot be used yet. The data that was loaded before is unchanged.", draft.faults
-            )
+            unchanged = "The data that was loaded before is unchanged."
+            if all(fault.startswith("There is no sheet") for fault in draft.faults):
+                st.info(
+                    widgets.plain(f"{draft.name} needs a little more: confirm or fill in what follows. {unchanged}")
+                )
+            else:
+                widgets.faults(f"{draft.name} cannot be used yet. {unchanged}", draft.faults)
             if draft.grids:
                 _complete(space, draft)
         st.button("Discard this upload", on_click=setattr, args=(space, "draft", None), type="tertiary")

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit_folium import st_folium
 
-from solver.report import downloads, maps
+from solver.report import downloads, maps, page
 from solver.report.view import Figure, Map, Table
 
 MOST_SENTENCES = 30
@@ -31,11 +31,7 @@ def faults(heading: str, sentences: Sequence[str]) -> None:
 
 
 def figures(items: Iterable[Figure]) -> None:
-    with st.container(horizontal=True):
-        for figure in items:
-            with st.container(border=True, gap=None, height="stretch"):
-                st.metric(plain(figure.label), plain(figure.value))
-                st.caption(plain(figure.note) or "&nbsp;")
+    st.html(page.cards(items))
 
 
 def table(shown: Table, most_rows: int = 12) -> None:

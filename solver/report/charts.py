@@ -144,7 +144,7 @@ def _flows(chart: Flows) -> go.Figure:
         node={
             "label": [text(name) for name in shades],
             "color": list(shades.values()),
-            "pad": 8,
+            "pad": 15,
             "thickness": 14,
             "line": {"width": 0},
         },
@@ -157,7 +157,7 @@ def _flows(chart: Flows) -> go.Figure:
         valueformat=",.0f",
         textfont={"shadow": "none"},
     )
-    return canvas(f"{chart.title} ({chart.axis})", max(360, min(900, 100 + 16 * len(shades)))).add_trace(sankey)
+    return canvas(f"{chart.title} ({chart.axis})", max(360, min(900, 100 + 24 * len(shades)))).add_trace(sankey)
 
 
 def convergence(history: Sequence[Sample], objective: str, baseline: float | None, mean: bool = False) -> go.Figure:

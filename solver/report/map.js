@@ -1,16 +1,17 @@
 // Draws a plan's layers on a Leaflet map. Dots and lines go on one canvas; labels are made only for what is in view.
 function drawPlan(map, layers, towns, flat) {
   const MOST_LABELS = 400;
+  const crowded = layers.reduce((marks, layer) => marks + layer.marks.length, 0) > 500;
   const labels = L.layerGroup().addTo(map);
   const icon = (html, size) => L.divIcon({ html, className: "", iconSize: [size, size] });
 
   function drawMark(layer, [spot, text, radius, label, shape]) {
     if (shape === "square" || shape === "diamond") {
       const html = `<div class="plan-${shape}" style="background:${layer.colour}"></div>`;
-      return L.marker(spot, { icon: icon(html, 1.7 * radius), zIndexOffset: 500 }).bindTooltip(text);
+      return L.marker(spot, { icon: icon(html, (crowded ? 1.1 : 1.7) * radius), zIndexOffset: 500 }).bindTooltip(text);
     }
     const ring = shape === "ring";
-    const style = { radius, fillColor: layer.colour, fillOpacity: 0.9, fill: !ring };
+    const style = { radius: crowded && !ring ? 0.75 * radius : radius, fillColor: layer.colour, fillOpacity: 0.9, fill: !ring };
     return L.circleMarker(spot, { ...style, color: ring ? layer.colour : "white", weight: ring ? 2 : 0.7 }).bindTooltip(text);
   }
 

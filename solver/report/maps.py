@@ -20,6 +20,7 @@ STYLE = """
 .leaflet-container { background: #EEF2F0 !important; font: 12px/1.35 system-ui, Tahoma, sans-serif !important; }
 .leaflet-control-layers { color: #2B3440; }
 .leaflet-control-layers-list { max-height: 400px; max-width: 210px; }
+@media (max-width: 600px) { .leaflet-control-layers-list { max-height: 70px; } }
 .leaflet-control-layers label { margin: 0; }
 .leaflet-control-layers-toggle { background-image: none !important; text-decoration: none; text-align: center; }
 .leaflet-control-layers-toggle::after { content: "Layers"; line-height: 44px; color: #2B3440; }
@@ -30,7 +31,9 @@ STYLE = """
 .plan-diamond { transform: rotate(45deg); }
 .plan-town { color: #55606B; white-space: nowrap; transform: translate(-3px, -50%); text-shadow: 0 0 3px white; }
 .plan-town::before { content: "· "; font-weight: 900; }
-.plan-key { display: inline-block; width: 10px; height: 10px; border-radius: 50%; margin-right: 5px; }
+.plan-key { display: inline-block; width: 10px; height: 10px; margin-right: 5px; }
+.plan-key.dot, .plan-key.ring { border-radius: 50%; } .plan-key.diamond { transform: rotate(45deg) scale(0.9); }
+.plan-key.line { height: 2px; vertical-align: middle; }
 @media print { .leaflet-control-zoom, .leaflet-control-layers-selector { display: none; } }
 * { print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 """
@@ -95,9 +98,8 @@ def folium_map(drawn: Map, tiles: bool = True, legend_open: bool = True) -> foli
         folium.TileLayer("OpenStreetMap", control=False, opacity=0.6).add_to(result)
     layers = []
     for index, layer in enumerate(drawn.layers):
-        name = (
-            f'<span class="plan-key" data-layer="{index}" style="background:{layer.colour}"></span>{text(layer.name)}'
-        )
+        shape = layer.marks[0].shape if layer.marks else "line"
+        name = f'<span class="plan-key {shape}" id="key{index}" style="background:{layer.colour}"></span>{text(layer.name)}'
         layers.append((folium.FeatureGroup(name).add_to(result), _content(layer, drawn.flat)))
     names = [[[town.latitude, town.longitude], text(town.name)] for town in nearby_towns(drawn).itertuples()]
     folium.LayerControl(collapsed=not legend_open).add_to(result)

@@ -8,16 +8,18 @@ import plotly.offline
 
 from solver.report import charts, maps
 from solver.report.story import Story
-from solver.report.view import Table
+from solver.report.view import Figure, Table
 
+CARD_STYLE = """
+.figures { display: flex; flex-wrap: wrap; gap: 12px; }
+.figures div { flex: 1 1 auto; border: 1px solid #8885; border-radius: 8px; padding: 12px 16px; }
+.figures b { display: block; font-size: 1.5em; font-weight: 600; } .figures small { font-size: .9em; opacity: .75; }
+"""
 STYLE = """
 body { font: 15px/1.5 system-ui, Tahoma, sans-serif; color: #2B3440;
   max-width: 960px; margin: 2em auto; padding: 0 1em; }
 h1 { color: #1F4E79; line-height: 1.2; } h2 { font-size: 1.1em; margin: 1.8em 0 .4em; break-after: avoid; }
-.lead { font-size: 1.15em; } small, .note { color: #55606B; }
-.figures { display: flex; flex-wrap: wrap; gap: 10px; }
-.figures div { flex: 1 1 170px; border: 1px solid #D5DADF; border-radius: 8px; padding: 10px 14px; }
-.figures b { display: block; font-size: 1.35em; }
+.lead { font-size: 1.15em; } .note { color: #55606B; }
 iframe { width: 100%; height: 540px; border: 1px solid #D5DADF; box-sizing: border-box; }
 section { break-inside: avoid; margin-top: 1.5em; } .scroll { overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; font-size: 13px; } tr { break-inside: avoid; }
@@ -32,13 +34,15 @@ th, td { padding: 3px 8px; border-bottom: 1px solid #E3E7EB; }
 """
 
 
+def cards(figures: Iterable[Figure]) -> str:
+    shown = (f"<div>{escape(f.label)}<b>{escape(f.value)}</b><small>{escape(f.note)}</small></div>" for f in figures)
+    return f'<div class="figures">{"".join(shown)}</div>'
+
+
 def report(story: Story) -> bytes:
-    figures = (
-        f"<div>{escape(f.label)}<b>{escape(f.value)}</b><small>{escape(f.note)}</small></div>" for f in story.figures
-    )
     parts = [
         f"<h1>{escape(story.title)}</h1><p class=lead>{escape(story.headline)}</p>",
-        f"<div class=figures>{''.join(figures)}</div>",
+        cards(story.figures),
         _list("", story.remarks),
     ]
     if story.map:
@@ -52,7 +56,7 @@ def report(story: Story) -> bytes:
     parts.append(_list("How the data was read", story.problem.notes))
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f"<title>{escape(story.title)}</title><style>{STYLE}</style><script>{plotly.offline.get_plotlyjs()}</script>"
+        f"<title>{escape(story.title)}</title><style>{STYLE}{CARD_STYLE}</style><script>{plotly.offline.get_plotlyjs()}</script>"
     )
     return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'.encode()
 

@@ -138,7 +138,9 @@ class Settings:
 
     def filled(self, items: int, own: dict[str, Any]) -> "Settings":
         """Fill the gaps from the method's preset. `own` holds the planner's own values for this method."""
-        preset: dict[str, Any] = DEFAULTS | {"threads": cores(), "tries": max(items, 1)} | PRESETS[self.method].values | own
+        preset: dict[str, Any] = (
+            DEFAULTS | {"threads": cores(), "tries": max(items, 1)} | PRESETS[self.method].values | own
+        )
         if preset.get("population") == "items":
             preset["population"] = min(max(items, 10), 1000)
         if self.time is None and self.generations is None and self.evaluations is None:

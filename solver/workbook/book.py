@@ -75,7 +75,8 @@ def _read_sheet(
     if any(find_grid(grids, name.title()) for name in sheet.grids):
         return _read_from_grids(sheet, grids, reading)
     if sheet.required:
-        columns = listing(column.name for column in sheet.columns if column.required)
+        needed = [column.name for column in sheet.columns if column.required]
+        columns = listing(needed + ["latitude", "longitude"] * sheet.placed, most=20)
         reading.faults.append(f"There is no sheet {sheet.name}. Add one with the columns {columns}.")
     return frame(sheet, {})
 
