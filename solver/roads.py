@@ -1,5 +1,6 @@
 """Brings a road server's distances into a problem, and its shapes into a result."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -18,17 +19,30 @@ MOST_PAIRS = 4_000_000
 FAR_FROM_ROAD = 5.0  # km
 
 
+def server(address: str | None = None) -> RoadServer | None:
+    address = address or os.environ.get("EVOPLAN_OSRM")
+    return RoadServer(address) if address else None
+
+
+def as_given(problem: Problem) -> Problem:
+    """Without grids that can be fetched again, and that would go stale when a place is edited."""
+    book = problem.book
+    if book.settings["distance_source"] != SOURCE or not os.environ.get("EVOPLAN_OSRM"):
+        return problem
+    return replace(problem, book=replace(book, roads={}, settings=book.settings | {"distance_source": ""}))
+
+
 def with_roads(problem: Problem, server: RoadServer, progress: Callable[[float], object]) -> Problem:
-    """The problem with road distances and times, unless it has no places on the globe or brings its own distances."""
+    """The problem with road distances and times, unless it has no places on the globe or brings its own grids."""
     book, schema = problem.book, problem.spec.schema
-    if not schema.grids or "Distances" in book.roads or is_flat(book):
+    if not schema.grids or book.roads or is_flat(book):
         return problem
     origins, ends = (_places(problem, sheets) for sheets in schema.trips)
     if len(origins) * len(ends) > MOST_PAIRS:
         raise InputError(f"That is over the limit of {MOST_PAIRS:,} road distances. Plan without the road server.")
     km, minutes, off_road = server.table(origins.to_numpy(), ends.to_numpy(), progress)
     grids = {"Distances": km, "Durations": minutes}
-    roads = {name: pd.DataFrame(grids[name], origins.index, ends.index) for name in schema.grids} | book.roads
+    roads = {name: pd.DataFrame(grids[name], origins.index, ends.index) for name in schema.grids}
     notes = (
         [f"The road server knows no road for {missing:,} pairs of places."] if (missing := np.isnan(km).sum()) else []
     )

@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.problem import Problem
 from solver.result import Result
 from solver.search.presets import DECODER_DEFAULTS
-from solver.search.run import Run
+from solver.search.run import PROVEN_GAP, Run
 from solver.search.settings import OPTIONS, Settings
 from solver.words import listing
 
@@ -94,7 +94,7 @@ class Solving:
         if result.bound is None or model.sign * (result.bound - result.objective) <= 0:
             return result
         # Rounding can leave a proof's bound a hair beyond the checker's figure. Any other such bound is void.
-        return replace(result, bound=result.objective if result.proven else None)
+        return replace(result, bound=result.objective if (result.gap or 0) <= PROVEN_GAP else None)
 
 
 def _search(run: Run) -> None:

@@ -32,7 +32,10 @@ def _references(problem: Problem, sheet: str) -> Iterator[tuple[Sheet, Column]]:
 
 
 def adjust(problem: Problem, sheet: str, column: str, names: Collection[str], value: float, scale: bool) -> Problem:
-    """Multiply a column by `value`, or set it to that, in the named rows or in all. Exceptions to those rows follow."""
+    """Multiply a column by `value`, or set it to that, in the named rows or in all.
+
+    Exceptions to those rows follow, but not those of 0, which say that something is impossible.
+    """
     if sheet == "Settings":
         old = problem.book.settings[column]
         return _rebuilt(problem, {}, **{column: value if not scale else None if old is None else old * value})
@@ -41,7 +44,7 @@ def adjust(problem: Problem, sheet: str, column: str, names: Collection[str], va
     for name, key in [(sheet, declared.key[0]), *exceptions]:
         table = problem.book[name].copy()
         if column in table:
-            rows = (table[key].isin(list(names)) | (not names)) & (table[column].notna() | (name == sheet))
+            rows = (table[key].isin(list(names)) | (not names)) & ((table[column].fillna(0) != 0) | (name == sheet))
             changed = table.loc[rows, column] * value if scale else pd.Series(value, table.index[rows])
             table.loc[rows, column] = changed.round() if declared.column(column).kind is Kind.WHOLE else changed
             tables[name] = table
@@ -58,14 +61,15 @@ def removable(problem: Problem) -> list[str]:
 
 
 def take_out(problem: Problem, sheet: str, names: Collection[str]) -> Problem:
-    """Remove rows, with the rows that belong to them; a pin to one of them is released."""
+    """Remove rows, with the rows that belong to them; an optional link to one, such as a pin, is released."""
     table = problem.book[sheet]
     tables = {sheet: table[~table.iloc[:, 0].isin(list(names))]}
     for other, column in _references(problem, sheet):
         table = tables.get(other.name, problem.book[other.name])
+        is_optional = not column.required and other.name != "Current"
         refers = table[column.name].isin(list(names))
         tables[other.name] = (
-            table.assign(**{column.name: table[column.name].mask(refers, "")}) if _is_pin(column) else table[~refers]
+            table.assign(**{column.name: table[column.name].mask(refers, "")}) if is_optional else table[~refers]
         )
     return _rebuilt(problem, tables)
 

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.frame import desk
-from solver import planners
+from solver import planners, roads
 from solver.cli.app import dashboard_folder
 from solver.errors import InputError
 from solver.planners.spec import Planner, Rows
@@ -48,7 +48,7 @@ class Workspace:
         return "-".join(map(str, (self.spec.name, self.version, *parts)))
 
     def take(self, problem: Problem) -> None:
-        self.problem, self.draft, self.edited, self.faults = problem, None, None, []
+        self.problem, self.draft, self.edited, self.faults = roads.as_given(problem), None, None, []
         self.version += 1
 
     def edit(self, sheet: str, rows: list[list[object]]) -> None:

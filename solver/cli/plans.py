@@ -1,7 +1,6 @@
 """The commands `solve`, `check` and `template`."""
 
 import json
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
@@ -44,10 +43,9 @@ def _load(arguments: Namespace) -> Problem:
 
 
 def _on_roads(problem: Problem, arguments: Namespace) -> tuple[Problem, RoadServer | None]:
-    address = arguments.osrm or os.environ.get("EVOPLAN_OSRM")
-    if not address:
+    server = roads.server(arguments.osrm)
+    if server is None:
         return problem, None
-    server = RoadServer(address)
     with progress_bar("Road distances") as bar:
         return roads.with_roads(problem, server, lambda fraction: bar.update(fraction - bar.n)), server
 

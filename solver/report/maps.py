@@ -99,8 +99,8 @@ def folium_map(drawn: Map, tiles: bool = True, legend_open: bool = True) -> foli
     layers = []
     for index, layer in enumerate(drawn.layers):
         shape = layer.marks[0].shape if layer.marks else "line"
-        name = f'<span class="plan-key {shape}" id="key{index}" style="background:{layer.colour}"></span>{text(layer.name)}'
-        layers.append((folium.FeatureGroup(name).add_to(result), _content(layer, drawn.flat)))
+        key = f'<span class="plan-key {shape}" id="key{index}" style="background:{layer.colour}"></span>'
+        layers.append((folium.FeatureGroup(key + text(layer.name)).add_to(result), _content(layer, drawn.flat)))
     names = [[[town.latitude, town.longitude], text(town.name)] for town in nearby_towns(drawn).itertuples()]
     folium.LayerControl(collapsed=not legend_open).add_to(result)
     _Drawing(layers, json.dumps(names), drawn.flat).add_to(result)

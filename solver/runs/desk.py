@@ -1,19 +1,16 @@
 """The dashboard's runs: a queue for the cores, saving as they go, and forgetting what nobody looks at."""
 
 import contextlib
-import os
 import threading
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import TypeVar
 
 import pandas as pd
 
 from solver import roads
 from solver.errors import InputError
-from solver.geo.osrm import RoadServer
 from solver.problem import Problem
 from solver.report.story import Story
 from solver.result import Result
@@ -41,7 +38,8 @@ class SavedJob(Job):
         parent: str = "",
     ) -> None:
         super().__init__(problem, settings, start)
-        self.store, self.given, self.name, self.parent = store, problem, name or problem.title, parent
+        self.store, self.given, self.name, self.parent = store, roads.as_given(problem), name or problem.title, parent
+        self.server = roads.server()
         self.stage = "Getting ready"
         self.store_fault = ""
         self.deleted = False
@@ -54,11 +52,6 @@ class SavedJob(Job):
         if self._story is None or self._story.result is not self.result:
             self._story = Story(self.result)
         return self._story
-
-    @cached_property
-    def server(self) -> RoadServer | None:
-        address = os.environ.get("EVOPLAN_OSRM")
-        return RoadServer(address) if address else None
 
     def _work(self) -> None:
         warmup.wait(self.problem.planner, self.stop)
@@ -79,7 +72,8 @@ class SavedJob(Job):
             raise InputError("The search was stopped before it began.")
 
     def draw_curve(self) -> None:
-        self.stop.clear()
+        if not self.deleted:
+            self.stop.clear()
         found: list[tuple[float, float]] = []
         for point in sweep.points(self.result, self.stop) if self.result else ():
             assert self.result is not None

@@ -36,7 +36,7 @@ class Book:
 def read_book(grids: Sequence[Grid], schema: Schema, mapping: Mapping[str, str]) -> Book:
     layout.check_mapping(grids, schema, mapping)
     found = layout.assign(grids, schema, mapping)
-    reading = Reading(notes=[grid.note for grid in grids if grid.note])
+    reading = Reading(notes=[note for grid in grids for note in grid.notes[:10]])
     reading.units.bases |= {measures: UNITS[unit] for measures, unit in schema.base_units}
     settings = read_settings(found.get("Settings"), schema.settings, reading)
     for measures, setting in (("weight", "load_unit"), ("area", "area_unit")):
@@ -61,7 +61,9 @@ def raise_faults(faults: Sequence[str]) -> None:
 
 
 def find_grid(grids: Sequence[Grid], name: str) -> Grid | None:
-    return next((grid for grid in grids if grid.rows and layout.is_named(grid, name, GRID_NAMES.get(name, ""))), None)
+    ranked = [(layout.name_rank(grid, name, GRID_NAMES.get(name, "")), grid) for grid in grids if grid.rows]
+    rank, grid = max(ranked, key=lambda pair: pair[0], default=(0, None))
+    return grid if rank else None
 
 
 def _read_sheet(
@@ -111,10 +113,14 @@ def _read_roads(
     grids: Sequence[Grid], schema: Schema, tables: dict[str, pd.DataFrame], reading: Reading
 ) -> dict[str, pd.DataFrame]:
     names = {key: name for side in schema.trips for sheet in side for key, name in reading.names.get(sheet, {}).items()}
+    starts, ends = ({key for sheet in side for key in reading.names.get(sheet, {})} for side in schema.trips)
+    # Farm 1 and mill 1 are different places, so a grid between such is neither square nor symmetric.
+    square = schema.trips[0] == schema.trips[1] or not starts & ends
     roads = {}
     for name in schema.grids:
         if grid := find_grid(grids, name):
-            matrix = complete_roads(read_matrix(grid, ROAD_COLUMNS[name], names, reading), grid.name, reading)
+            matrix = read_matrix(grid, ROAD_COLUMNS[name], names, reading, known_only=True)
+            matrix = complete_roads(matrix, grid.name, reading) if square else matrix
             roads[name] = places.fit_roads(matrix, grid.name, schema, tables, reading)
     return roads
 
@@ -133,7 +139,7 @@ def read_plan(grids: Sequence[Grid], schema: Schema, book: Book) -> pd.DataFrame
     if not offers:
         raise InputError("The plan is empty. Give it a header and a row for each item.")
     located = max(offers, key=lambda offer: (layout.is_named(offer.grid, "Plan"), len(offer.headers)))
-    reading = Reading()
+    reading = Reading(repeating={sheet.name for sheet in schema.sheets if sheet.repeats})
     for sheet in schema.sheets:
         reading.names[sheet.name] = {values.fold(name): name for name in book[sheet.name].iloc[:, 0]}
     plan = read_table(located, reading)

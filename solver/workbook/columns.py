@@ -1,7 +1,9 @@
 """Reads a column of cells as typed values, and collects every fault and assumption on the way."""
 
+import contextlib
 import datetime
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,10 +13,11 @@ from solver.workbook import values
 from solver.workbook.grid import ERROR_CELLS, UNSAVED_FORMULA
 from solver.workbook.headers import nearest
 from solver.workbook.schema import NUMERIC, Column, Kind
-from solver.workbook.units import MULTIPLIERS, Converter
+from solver.workbook.units import MULTIPLIERS, UNITS, Converter
 from solver.workbook.values import Unreadable
 
 MOST_FAULTS = 200
+LARGEST_FRACTION = 3  # A share above 300% was more likely meant as a percentage.
 
 
 @dataclass
@@ -24,6 +27,7 @@ class Reading:
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     names: dict[str, dict[str, str]] = field(default_factory=dict)  # For each sheet: folded name -> its spelling.
+    repeating: set[str] = field(default_factory=set)  # The sheets in which a repeated name is numbered.
     units: Converter = field(default_factory=Converter)
     decimal_mark: str = ""  # As the workbook's settings give it.
 
@@ -41,6 +45,7 @@ class Cells:
     title: str  # Names the column.
     unit: str = ""  # As its header states it.
     decimal_mark: str = ""  # As the rest of its sheet shows it.
+    time_style: str = ""  # Likewise; see `values.time_style`.
 
 
 def read_column(column: Column, source: Cells, reading: Reading) -> list[Any]:
@@ -64,7 +69,7 @@ def read_column(column: Column, source: Cells, reading: Reading) -> list[Any]:
 
 
 def _read_cell(column: Column, cell: Any, parse: Callable[[Any], Any]) -> Any:
-    if cell == "" or (cell == "-" and not column.required):
+    if cell == "" or (cell == "-" and (column.may_be_empty or not column.required)):
         if column.required and not column.may_be_empty:
             raise Unreadable(f"Fill in {column.kind.value}.")
         return column.default
@@ -77,10 +82,7 @@ def _read_cell(column: Column, cell: Any, parse: Callable[[Any], Any]) -> Any:
 
 def _parser(column: Column, source: Cells, reading: Reading) -> Callable[[Any], Any]:
     if column.kind is Kind.TIME:
-        style = "minutes" if source.unit.casefold().startswith(("min", "นาที")) else values.time_style(set(source.cells))
-        if not style and any(cell not in ("", "0", 0) for cell in source.cells):
-            reading.note(f"{source.title}: read as minutes after midnight. For clock times, write them like 08:00.")
-        return lambda cell: _in_range(column, values.time_of_day(cell, style))
+        return _time_parser(column, source, reading)
     if column.name in ("latitude", "longitude"):
         return lambda cell: _in_range(column, values.degrees(cell))
     if column.kind in NUMERIC:
@@ -92,40 +94,86 @@ def _parser(column: Column, source: Cells, reading: Reading) -> Callable[[Any], 
     return values.text
 
 
-def _number_parser(column: Column, source: Cells, reading: Reading) -> Callable[[Any], float]:
-    mark = _decimal_mark(source, reading)
-    if MULTIPLIERS.search(source.unit.casefold()):
-        reading.faults.append(f'{source.title}: the header says "{source.unit}". Write the numbers out in full.')
+def _time_parser(column: Column, source: Cells, reading: Reading) -> Callable[[Any], float]:
+    unit = UNITS.get(source.unit.casefold())
+    scale = unit.size if unit and unit.measures == "time" else 0.0
+    style = "minutes" if scale or source.time_style == "minutes" else values.time_style(set(source.cells))
 
     def parse(cell: Any) -> float:
-        if column.unit == "time" and not isinstance(cell, float | int):
-            minutes = values.clock_minutes(cell)
-            if minutes is not None:
-                return _in_range(column, minutes)
-        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
-            raise Unreadable("Format the cell as a number, not as a date or time.")
-        value, unit = values.number(cell, mark)
-        if "%" in (unit or source.unit):
-            return _in_range(column, _share(column, value, unit, source, reading))
-        for stated in (unit, source.unit) if column.unit else ():
-            factor, base = reading.units.factor(column.unit, stated) if stated else (1, "")
-            if base:
-                if factor != 1:
-                    reading.note(f"{source.title}: converted from {stated} to {base}.")
-                return _in_range(column, value * factor)
-        return _in_range(column, value)
+        minutes = values.time_of_day(cell, style or source.time_style)
+        if minutes and re.fullmatch(r"[\d.]+", values.text(cell)) and minutes == float(values.text(cell)):
+            if not scale and source.time_style != "minutes":
+                reading.note(
+                    f"{source.title}: plain numbers are read as minutes after midnight, so 800 would be 13:20."
+                )
+            minutes *= scale or 1
+        return _in_range(column, minutes)
 
     return parse
 
 
-def _share(column: Column, value: float, unit: str, source: Cells, reading: Reading) -> float:
-    if column.kind is not Kind.SHARE:
-        raise Unreadable("Write a plain number, not a percentage.")
-    # Under a header that says %, cells that Excel formats as percentages already hold fractions.
-    if not unit and all(abs(cell) <= 1 for cell in source.cells if isinstance(cell, int | float)) and abs(value) <= 1:
+def _number_parser(column: Column, source: Cells, reading: Reading) -> Callable[[Any], float]:
+    mark = _decimal_mark(source, reading)
+    if MULTIPLIERS.search(source.unit.casefold()):
+        reading.faults.append(
+            f'{source.title}: the unit is "{source.unit}". Write the numbers out in full, for one unit.'
+        )
+    percent = _percent_scale(source, mark, reading) if "%" in source.unit and column.kind is Kind.SHARE else None
+
+    def parse(cell: Any) -> float:
+        if column.unit == "time" and (minutes := _duration(cell, source.unit)) is not None:
+            return _in_range(column, minutes)
+        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            raise Unreadable("Format the cell as a number, not as a date or time.")
+        value, unit = values.number(cell, mark)
+        if "%" in (unit or source.unit):
+            if column.kind is not Kind.SHARE:
+                raise Unreadable("Write a plain number, not a percentage.")
+            return _in_range(column, value / (100 if unit else percent or 100))
+        if column.kind is Kind.SHARE and abs(value) > LARGEST_FRACTION:
+            reading.note(f"{source.title}: plain numbers are read as fractions, so 20 is 2,000%. For 20%, write 20%.")
+        return _in_range(column, value * _conversion(column, unit, source, reading) if unit or source.unit else value)
+
+    return parse
+
+
+def _duration(cell: Any, stated: str) -> float | None:
+    """Minutes, from a cell that is written like a clock time."""
+    minutes = None if isinstance(cell, float | int) else values.clock_minutes(cell)
+    size = UNITS[stated].size if stated in UNITS else 60
+    if minutes and (size < 1 or (size == 1 and minutes >= 60)):
+        raise Unreadable("That can be read two ways, with or without hours. Write a plain number.")
+    return minutes
+
+
+def _conversion(column: Column, own_unit: str, source: Cells, reading: Reading) -> float:
+    """By the cell's own unit, else by its header's. A unit that is not applied is pointed out."""
+    for stated in filter(None, (own_unit, source.unit)):
+        factor, base, unused = reading.units.factor(column.unit, stated)
+        if any(word not in column.name.split("_") and (column.unit or word in UNITS) for word in unused):
+            reading.note(f'{source.title}: "{stated}" cannot be converted here. Check that the numbers suit the rest.')
+        if factor != 1:
+            reading.note(f"{source.title}: converted from {stated} to {base}.")
+        if base:
+            return factor
+    return 1.0
+
+
+def _percent_scale(source: Cells, mark: str, reading: Reading) -> float:
+    """Under a header that says %, cells that Excel formats as percentages already hold fractions."""
+    largest = 0.0
+    for cell in set(source.cells):
+        with contextlib.suppress(Unreadable):
+            value, unit = values.number(cell, mark)
+            largest = largest if unit else max(largest, abs(value))
+    if 1 < largest <= LARGEST_FRACTION:
+        reading.faults.append(
+            f"{source.title}: {largest:g} can be read two ways, as {largest:g}% or as {largest:.0%}. "
+            "Take the % out of the header, and write it in each cell."
+        )
+    elif 0 < largest <= 1:
         reading.note(f"{source.title}: read as fractions, so 0.2 is 20%.")
-        return value
-    return value / 100
+    return 1 if largest <= 1 else 100
 
 
 def _decimal_mark(source: Cells, reading: Reading) -> str:

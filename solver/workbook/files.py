@@ -64,7 +64,7 @@ def _open(file: File, most_rows: Mapping[str, int], alone: bool, zipped: bool = 
     else:
         text, note = csv_text.decode(file.name, file.content)
         grids = vrp.read(file.name, text) if vrp.is_instance(text) else [csv_text.read(stem, text, most_rows)]
-        grids[0].note = note
+        grids[0].notes += [note] * bool(note)
     if alone and not any(grid.rows for grid in grids):
         raise InputError(f"{file.name} is empty. Fill in a template, or choose another file.")
     return grids

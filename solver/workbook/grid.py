@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from solver.errors import InputError
@@ -35,7 +35,8 @@ class Grid:
     name: str
     rows: list[Row]
     decimal_mark: str = ""  # What the file's format implies, if anything.
-    note: str = ""  # What was assumed in opening its file.
+    notes: list[str] = field(default_factory=list)  # What was assumed in opening it.
+    in_minutes: bool = False  # Plain numbers in time columns are known to be minutes.
 
     @classmethod
     def of(cls, name: str, rows: Iterable[Sequence[Any]], decimal_mark: str = "") -> "Grid":
@@ -45,7 +46,7 @@ class Grid:
     @classmethod
     def of_frame(cls, name: str, table: Any) -> "Grid":
         cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-        return cls.of(name, [list(table.columns), *cells], decimal_mark=".")
+        return replace(cls.of(name, [list(table.columns), *cells], decimal_mark="."), in_minutes=True)
 
     def put(self, cells: dict[tuple[int, int], Any]) -> None:
         rows = {row.number: row for row in self.rows}
@@ -59,6 +60,8 @@ class Grid:
         for (top, left), (bottom, right) in spans:
             value = rows[top].at(left) if top in rows else ""
             below = range(top, min(bottom, self.rows[-1].number) + 1) if value != "" else ()
+            if len(below) > 1 and isinstance(value, float):
+                self.notes.append(f"{self.place(top + 1, left)} is merged, and its number counts for each of its rows.")
             for row in (rows[number] for number in below if number in rows):
                 for position in [left] if isinstance(value, str) else range(left, right + 1):
                     row.put(position, value)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from solver.workbook import values
 from solver.workbook.schema import Column
-from solver.workbook.units import is_unit
+from solver.workbook.units import UNITS, is_unit, words_of
 
 
 class Header(NamedTuple):
@@ -17,6 +17,9 @@ class Header(NamedTuple):
     text: str
     unit: str = ""
     rank: int = 0  # 0 for the column's own name; later synonyms rank higher.
+
+
+Fit = tuple[int, int, str, Header]  # Its rank among synonyms and among readings, the column, and the header.
 
 
 @functools.lru_cache(maxsize=4096)
@@ -32,7 +35,9 @@ def spellings(name: str, also: str = "") -> tuple[str, ...]:
 
 def readings(text: str) -> list[tuple[str, str]]:
     """The ways to split a header into a name and a unit: `Demand (kg)`, `demand_kg`, `Price per kg`."""
-    found = [(squeeze(text), "")] if "%" not in text else []
+    rate = re.search(r"(\bper\b|ต่อ|/).*", text.replace("_", " "), re.I)
+    own_unit = text if is_unit(text) else rate[0] if rate and is_unit(rate[0]) else ""
+    found = [(squeeze(text), own_unit)] if "%" not in text else []
     bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]][\s*:]*", text)
     if bracketed:
         found += [(squeeze(bracketed[1]), bracketed[2]), (squeeze(bracketed[2]), "")]
@@ -54,11 +59,23 @@ def match_columns(cells: Sequence[Any], columns: Iterable[Column]) -> dict[str, 
                 fits += [(rank, order, column, header) for spelling, rank, column in names if spelling == name]
     matched: dict[str, list[Header]] = {}
     taken = set()
-    for rank, _, column, header in sorted(fits):
+    for rank, _, column, header in sorted(_volumes_apart(fits, {name for *_, name in names})):
         if header.position not in taken and (column not in matched or matched[column][0].rank == rank):
             matched.setdefault(column, []).append(header._replace(rank=rank))
             taken.add(header.position)
     return matched
+
+
+def _volumes_apart(fits: list[Fit], columns: set[str]) -> list[Fit]:
+    """Beside `Capacity (kg)`, `Capacity (m3)` is the volume."""
+
+    def is_volume(header: Header) -> bool:
+        return any(word in UNITS and UNITS[word].measures == "volume" for word in words_of(header.unit)[0])
+
+    weighed = {column for _, _, column, header in fits if not is_volume(header) and "volume" in columns}
+    return [
+        (r + 1, o, "volume", h) if c in weighed - {"volume"} and is_volume(h) else (r, o, c, h) for r, o, c, h in fits
+    ]
 
 
 def nearest(text: str, options: Iterable[str], cutoff: float = 0.0) -> str | None:

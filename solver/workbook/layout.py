@@ -11,7 +11,6 @@ from solver.workbook.headers import Header, match_columns, nearest, readings, sp
 from solver.workbook.schema import COORDINATES, GRID_NAMES, NUMERIC, SETTINGS, Column, Schema, Sheet
 
 HEADER_DEPTH = 30  # How many filled rows may stand above a header.
-TOTALS = spellings("total", "totals, sum, grand total, subtotal, รวม, รวมทั้งหมด, ยอดรวม, รวมทั้งสิ้น")
 
 
 @dataclass
@@ -47,6 +46,11 @@ class Located:
 def is_named(grid: Grid, name: str, also: str = "") -> bool:
     names = spellings(name, f"{name.removesuffix('s')}, {also}")
     return any(reading in names for reading, _ in readings(grid.name))
+
+
+def name_rank(grid: Grid, name: str, also: str = "") -> int:
+    """Higher for a closer name: `Customers` before `Customers (old)`, and that before `Clients`. 0 is no match."""
+    return (squeeze(grid.name) == squeeze(name)) + is_named(grid, name) + is_named(grid, name, also)
 
 
 def locate(grid: Grid, sheet: Sheet, mapping: Mapping[str, str]) -> Located:
@@ -86,8 +90,9 @@ def assign(grids: Sequence[Grid], schema: Schema, mapping: Mapping[str, str]) ->
             if sheet.name in mapping and squeeze(mapping[sheet.name]) != squeeze(grid.name):
                 continue
             located = locate(grid, sheet, mapping)
-            named = 3 * (sheet.name in mapping) + is_named(grid, sheet.name) + is_named(grid, sheet.name, sheet.also)
-            if named or _known_by_columns(located):
+            named = 4 * (sheet.name in mapping) + name_rank(grid, sheet.name, sheet.also)
+            has_grids = any(is_named(other, name) for other in grids for name in sheet.grids)
+            if named or (_known_by_columns(located) and not has_grids):
                 offers.append((-named, -located.fit, order, index, located))
     found: dict[str, Located] = {}
     for *_, located in sorted(offers, key=lambda offer: offer[:4]):
@@ -155,43 +160,3 @@ def check_mapping(grids: Sequence[Grid], schema: Schema, mapping: Mapping[str, s
             raise InputError(
                 f'The mapping reads {target} from "{source}", which is not in the file. Check its spelling.'
             )
-
-
-def data_rows(located: Located, notes: list[str]) -> list[Row]:
-    """The rows under the header, without repeats of the header, totals and remarks at the foot."""
-    positions = [header.position for header in located.headers.values()]
-    rows = [
-        row
-        for row in located.grid.rows
-        if row.number > located.header.number
-        and row.cells != located.header.cells
-        and any(row.at(position) != "" for position in positions)
-    ]
-    while len(rows) > 1 and (kind := _footer_kind(located, rows)):
-        notes.append(f"Sheet {located.grid.name}, row {rows.pop().number}: left out as {kind}.")
-    return rows
-
-
-def _footer_kind(located: Located, rows: list[Row]) -> str:
-    last = rows[-1]
-    filled = [cell for cell in last.cells if cell != ""]
-    if any(squeeze(cell) in TOTALS for cell in filled[:2] if isinstance(cell, str)):
-        # A customer may well be called Total; its row is complete, and holds no sum.
-        needed = [h for c in located.sheet.columns if (h := located.headers.get(c.name)) and c.required]
-        needed += [h for name in ("latitude", "x", "coordinates") if (h := located.headers.get(name))]
-        if any(last.at(h.position) == "" for h in needed) or any(_is_sum(rows, h.position) for h in needed):
-            return "a total"
-    apart = last.number > rows[-2].number + 1 or (isinstance(filled[0], str) and len(filled[0].split()) > 3)
-    needs_more = sum(column.required and not column.may_be_empty for column in located.sheet.columns) > 1
-    return "a remark" if len(filled) == 1 and apart and (needs_more or located.sheet.placed) else ""
-
-
-def _is_sum(rows: list[Row], position: int) -> bool:
-    for mark in ".,":
-        try:
-            *parts, total = (values.number(row.at(position), mark)[0] for row in rows)
-        except values.Unreadable:
-            return False
-        if total and abs(sum(parts) - total) <= 1e-6 * abs(total) + 0.01 * len(parts):
-            return True
-    return False

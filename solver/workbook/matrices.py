@@ -1,6 +1,8 @@
 """Reads sheets that are grids of numbers, with names down the first column and across the header."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,26 +10,37 @@ import pandas as pd
 from solver.workbook import values
 from solver.workbook.columns import Cells, Reading, read_column
 from solver.workbook.grid import Grid, Row
-from solver.workbook.headers import readings
 from solver.workbook.layout import HEADER_DEPTH
+from solver.workbook.rows import is_total
 from solver.workbook.schema import Column
+from solver.workbook.units import UNITS
 
 
-def read_matrix(grid: Grid, column: Column, names: dict[str, str], reading: Reading) -> pd.DataFrame:
-    """Labelled with the spelling of `names`; names that are not among them are left as they are."""
-    header = _header(grid, names)
+def read_matrix(
+    grid: Grid, column: Column, names: dict[str, str], reading: Reading, known_only: bool = False
+) -> pd.DataFrame:
+    """Labelled with the spelling of `names`. Totals and remarks are left out, and with `known_only` all other names."""
+
+    def known(cell: Any) -> bool:
+        return cell != "" and values.fold(values.text(cell)) in names
+
+    def wanted(cell: Any) -> bool:
+        return known(cell) or not (known_only or cell == "" or is_total(cell))
+
+    header = max(grid.rows[:HEADER_DEPTH], key=lambda row: _header_likeness(row, known))
     body = [row for row in grid.rows if row.number > header.number]
-    side = min((_first_filled(row) for row in body), default=0)
-    body = [row for row in body if row.at(side) != ""]
-    across = [i for i, cell in enumerate(header.cells) if i > side and cell != ""]
-    cells = [row.at(position) for row in body for position in across]
-    corner = values.text(header.at(side))
-    unit = next((unit for text in (grid.name, corner) for _, unit in readings(text) if unit), corner)
+    side = max(range(HEADER_DEPTH), key=lambda position: sum(known(row.at(position)) for row in body[:50]))
+    body = [row for row in body if known(row.at(side)) or (wanted(row.at(side)) and any(row.cells[side + 1 :]))]
+    across = [i for i, cell in enumerate(header.cells) if i > side and wanted(cell)]
+    cells = ["" if cell in ("x", "X") else cell for row in body for cell in map(row.at, across)]
     source = Cells(
         cells,
         lambda i: grid.place(body[i // len(across)].number, across[i % len(across)]),
         f"Sheet {grid.name}",
-        unit if unit != corner or len(corner.split()) == 1 else "",
+        _stated_unit(
+            [grid.name, header.at(side), *(c for row in grid.rows if row.number < header.number for c in row.cells)],
+            column,
+        ),
         grid.decimal_mark,
     )
     numbers = np.array(read_column(column.optional(), source, reading), dtype=float).reshape(len(body), len(across))
@@ -37,18 +50,18 @@ def read_matrix(grid: Grid, column: Column, names: dict[str, str], reading: Read
     return matrix.loc[~matrix.index.duplicated(), ~matrix.columns.duplicated()]
 
 
-def _header(grid: Grid, names: Collection[str]) -> Row:
-    def known(row: Row) -> int:
-        return sum(values.fold(values.text(cell)) in names for cell in row.cells[1:] if cell != "")
-
-    top = grid.rows[:HEADER_DEPTH]
-    widest = max(len(row.cells) - row.cells.count("") for row in top)
-    wide = [row for row in top if len(row.cells) - row.cells.count("") >= min(2, widest - 1)]
-    return next((row for row in wide if known(row)), wide[0])
+def _header_likeness(row: Row, known: Callable[[Any], bool]) -> tuple[bool, int]:
+    """The header has names and little else beyond its corner. Where names are numbers, the earliest such row wins."""
+    cells = [cell for cell in row.cells[1:] if cell != ""]
+    named = {values.text(cell) for cell in cells if known(cell)}
+    return len(named) > len(cells) / 3, len(named)
 
 
-def _first_filled(row: Row) -> int:
-    return next(i for i, cell in enumerate(row.cells) if cell != "")
+def _stated_unit(cells: list[Any], column: Column) -> str:
+    """From the sheet's name, its corner or its titles: `Distances in metres`, `Cost (thousand THB)`."""
+    words = re.findall(r"[^\s()\[\],:]+", " ".join(map(str, cells)).casefold())
+    fitting = {word for word, unit in UNITS.items() if unit.measures == column.unit}
+    return " ".join(word for word in words if word in fitting or word.startswith(("thousand", "million")))
 
 
 def _labels(grid: Grid, cells: list[tuple[object, int, int]], names: dict[str, str], reading: Reading) -> list[str]:
@@ -70,9 +83,9 @@ def complete_roads(matrix: pd.DataFrame, name: str, reading: Reading) -> pd.Data
         return matrix
     places = list(dict.fromkeys([*columns, *rows] if columns[0] not in rows else [*rows, *columns]))
     square = matrix.reindex(index=places, columns=places).to_numpy(copy=True)
-    filled = ~np.isnan(square)
-    if np.triu(filled, 1).any() != np.tril(filled, -1).any():
-        square = np.where(filled, square, square.T)
+    upper, lower = (bool(part(square > 0, side).any()) for part, side in ((np.triu, 1), (np.tril, -1)))
+    if upper != lower:  # The other triangle is empty, or padded with zeros.
+        square = np.where(np.tri(len(square), dtype=bool) == lower, square, square.T)
         reading.note(f"Sheet {name} holds one triangle, so each value is used in both directions.")
     np.fill_diagonal(square, np.nan_to_num(square.diagonal()))
     return pd.DataFrame(square, index=pd.Index(places, dtype=object), columns=pd.Index(places, dtype=object))

@@ -1,6 +1,7 @@
 """Checks that every place can be found, by its coordinates or in the Distances sheet."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -83,8 +84,11 @@ def fit_roads(
 ) -> pd.DataFrame:
     """The grid with the origins down its side; every place must be in it."""
     starts, ends = ([n for sheet in side if sheet in tables for n in tables[sheet].iloc[:, 0]] for side in schema.trips)
-    if not set(starts) & set(matrix.index) and set(starts) & set(matrix.columns):
-        matrix = matrix.T
+    matrix = min(matrix, matrix.T, key=lambda way: len({*starts} - {*way.index}) + len({*ends} - {*way.columns}))
+    if len(schema.trips[0]) > 1 and (shared := [place for place, times in Counter(starts).items() if times > 1]):
+        reading.note(
+            f"Sheet {name}: {listing(shared)} is in both {listing(schema.trips[0])}, and is read as one place."
+        )
     for names, known, where in ((starts, matrix.index, "first column"), (ends, matrix.columns, "header")):
         absent = [f'"{place}"' for place in dict.fromkeys(grid_names(names, known)) if place and place not in known]
         if absent:

@@ -27,7 +27,7 @@ class Column:
     required: bool = True
     default: Any = None
     also: str = ""  # Other headers for it, separated by commas.
-    unit: str = ""  # What it measures, such as "weight" or "weight/area", so that stated units can be converted.
+    unit: str = ""  # What it measures, for converting stated units: "weight", "weight/area", "weight|volume".
     least: float = 0.0
     most: float = 1e13
     positive: bool = False
@@ -50,6 +50,7 @@ class Sheet:
     most_rows: int = 600_000
     repeats: bool = False  # A repeated name is a further row, `C5 (2)`, and no fault.
     grids: tuple[str, ...] = ()  # Columns that may each come as a grid of the two key columns.
+    carried: tuple[str, ...] = ()  # Columns that may be written in a group's first row only.
     windows: tuple[str, str] | None = None  # The columns of a time window, which may run over midnight.
 
     @property
@@ -130,7 +131,9 @@ COMMON_SETTINGS = (
     Column("area_unit", "A label for areas.", Kind.TEXT).optional(""),
     Column("load_unit", "A label for loads.", Kind.TEXT).optional(""),
     Column("road_factor", "Road kilometres per great-circle kilometre.", positive=True).optional(1.3),
-    Column("speed", "km/h, for travel times where there is no Durations sheet.", positive=True).optional(50.0),
+    Column("speed", "km/h, for travel times where there is no Durations sheet.", unit="speed", positive=True).optional(
+        50.0
+    ),
     Column("distance_source", "Where the Distances sheet came from, for reports.", Kind.TEXT).optional(""),
     Column(
         "decimal_mark", "Settles numbers kept as text, such as 1,250.", Kind.CHOICE, choices=("point", "comma")

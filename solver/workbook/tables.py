@@ -12,8 +12,10 @@ from solver.workbook import values
 from solver.workbook.columns import Cells, Reading, read_column
 from solver.workbook.grid import Row, column_letters
 from solver.workbook.headers import likely_column, match_columns, nearest
-from solver.workbook.layout import Located, data_rows, guess_columns
+from solver.workbook.layout import Located, guess_columns
+from solver.workbook.rows import data_rows
 from solver.workbook.schema import NUMERIC, Column, Kind, Sheet
+from solver.workbook.units import MULTIPLIERS, is_unit
 
 
 def frame(sheet: Sheet, columns: dict[str, Sequence[Any]], rows: Sequence[int] | None = None) -> pd.DataFrame:
@@ -47,6 +49,12 @@ def read_table(located: Located, reading: Reading) -> pd.DataFrame:
     if not located.missing:
         _check_names(sheet, columns, sources, reading)
     table = frame(sheet, dict(columns), [row.number for row in rows] if columns else [])
+    if sheet.carried:
+        others = table.drop(columns=list(sheet.carried))
+        continued = (table[list(sheet.carried)] == "").all(axis=1) & (others.notna() & (others != "")).all(axis=1)
+        table[list(sheet.carried)] = table[list(sheet.carried)].mask(continued).ffill().fillna("")
+    for column in (c for c in sheet.columns if not sheet.key and c.refers_to in reading.repeating):
+        table[column.name] = _further_orders(table[column.name], reading.names[column.refers_to])
     if sheet.windows:
         _run_over_midnight(table, *sheet.windows, grid.name, reading)
     return table
@@ -80,11 +88,14 @@ def _sources(located: Located, rows: list[Row], reading: Reading) -> dict[str, C
     numeric = [h.position for c in located.sheet.columns if c.kind in NUMERIC and (h := located.headers.get(c.name))]
     marks = values.decimal_marks({row.at(position) for row in rows[:500] for position in numeric})
     mark = marks.pop() if len(marks) == 1 else "" if marks else grid.decimal_mark
+    times = [h.position for c in located.sheet.columns if c.kind is Kind.TIME and (h := located.headers.get(c.name))]
+    has_clocks = values.time_style({row.at(position) for row in rows for position in times}) == "clock"
+    style = "minutes" if grid.in_minutes else "clock" if has_clocks else ""
 
     def source(position: int, text: str, unit: str) -> Cells:
         cells = [row.at(position) for row in rows]
         title = f'Sheet {grid.name}, column "{text}"'
-        return Cells(cells, lambda i: grid.place(rows[i].number, position), title, unit, mark)
+        return Cells(cells, lambda i: grid.place(rows[i].number, position), title, unit, mark, style)
 
     sources = {name: source(h.position, h.text, h.unit) for name, h in located.headers.items()}
     if "coordinates" in sources and not {"latitude", "x"} & set(sources):
@@ -126,6 +137,7 @@ def _check_names(sheet: Sheet, columns: dict[str, list[Any]], sources: dict[str,
         return
     first = sheet.key[0]
     if sheet.repeats:
+        reading.repeating.add(sheet.name)
         columns[first] = _number_repeats(columns[first], sources[first], reading)
     names = {values.fold(name): name for name in reversed(columns[first]) if name}
     columns[first] = [name and names[values.fold(name)] for name in columns[first]]
@@ -159,12 +171,20 @@ def _number_repeats(names: list[Any], source: Cells, reading: Reading) -> list[A
     return result
 
 
+def _further_orders(names: pd.Series, known: dict[str, str]) -> pd.Series:
+    """In a plan, the second `C5` is `C5 (2)`, if there is such an order and the plan does not name it."""
+    numbered = pd.Series(
+        [f"{n} ({i + 1})" for n, i in zip(names, names.groupby(names).cumcount(), strict=True)], names.index
+    )
+    return names.mask(numbered.isin(list(known.values())) & ~numbered.isin(names), numbered)
+
+
 def _run_over_midnight(table: pd.DataFrame, start: str, end: str, name: str, reading: Reading) -> None:
-    overnight = table[end] < table[start]
+    overnight = (table[end] < table[start]) | (table[end] == 0)
     if overnight.any():
         table.loc[overnight, end] += MINUTES_A_DAY
         rows = listing(table.index[overnight])
-        reading.note(f"Sheet {name}, row {rows}: {end} is before {start}, so it is read as on the next day.")
+        reading.note(f"Sheet {name}, row {rows}: {end} is read as on the next day, since it is not after {start}.")
     for row in table.index[table[end] < table[start]]:
         reading.faults.append(f"Sheet {name}, row {row}: {end} is more than a day before {start}. Correct one of them.")
 
@@ -182,7 +202,11 @@ def read_settings(located: Located | None, declared: Sequence[Column], reading: 
             place = grid.place(row.number, at)
             if repeat:
                 reading.faults.append(f"{place}: {column.name} is set twice. Remove one of the two.")
-            cells = Cells([row.at(at)], [place].__getitem__, place, header.unit, grid.decimal_mark)
+            cells = Cells(
+                [row.at(at)], [place].__getitem__, place, header.unit or _unit_beside(row, at), grid.decimal_mark
+            )
+            if row.at(at) == "" and located.missing:
+                reading.note(f"{place}: {column.name} has no value beside it, and is not used.")
             settings[column.name] = read_column(column, cells, reading)[0]
         reading.decimal_mark = {"point": ".", "comma": ","}.get(settings["decimal_mark"], "")
     used = {header.position for headers in matches.values() for header in headers}
@@ -199,5 +223,10 @@ def _setting_rows(located: Located) -> list[tuple[Row, int, int]]:
     if not located.missing:
         name_at, value_at = (located.headers[name].position for name in ("setting", "value"))
         return [(row, name_at, value_at) for row in located.grid.rows if row.number > located.header.number]
-    starts = [next(i for i, cell in enumerate(row.cells) if cell != "") for row in located.grid.rows]
-    return [(row, start, start + 1) for row, start in zip(located.grid.rows, starts, strict=True)]
+    filled = [[i for i, cell in enumerate(row.cells) if cell != ""] for row in located.grid.rows]
+    return [(row, at[0], at[1] if at[1:] else at[0] + 1) for row, at in zip(located.grid.rows, filled, strict=True)]
+
+
+def _unit_beside(row: Row, position: int) -> str:
+    text = values.text(row.at(position + 1))
+    return text if len(text.split()) <= 3 and is_unit(MULTIPLIERS.sub("THB", text.casefold())) else ""

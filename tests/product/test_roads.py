@@ -144,4 +144,5 @@ def test_the_command_and_the_dashboard_use_roads_and_their_shapes(osrm, tmp_path
     story = Story(desk.store.load(job.id)[1])
     assert story.assumptions[0] == "Distances come from an OSRM road server."
     assert len(story.map.layers[0].lines[0].spots) == 3 * (len(story.view.map.layers[0].lines[0].spots) - 1)
+    assert desk.keep(story.result, "reopened").given.fingerprint == sample("routing").fingerprint
     assert "estimates" in Story(solved("routing")).assumptions[0]

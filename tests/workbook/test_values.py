@@ -84,6 +84,13 @@ def test_a_headers_unit_applies_to_its_cells():
     assert read(SHARE, 20, 0.5, unit="%")[0] == [0.2, 0.005]
     assert read(SHARE, 0.2, 0.5, unit="%")[0] == [0.2, 0.5]
     assert read(MINUTES, 2, unit="hours")[0] == [120]
+    assert read(SHARE, "1", "5", "20", unit="%")[0] == [0.01, 0.05, 0.2]
+    assert "two ways" in read(SHARE, 0.2, 1.2, unit="%")[1].faults[0]
+    assert read(TIME, 8, 13.5, unit="h")[0] == [480, 810]
+    assert "two ways" in read(MINUTES, "5:30", unit="min")[1].faults[0]
+    assert "cannot be converted" in read(MINUTES, 2, unit="weeks")[1].notes[0]
+    assert "800 would be 13:20" in read(TIME, 800, 1330)[1].notes[0]
+    assert all(read(WEIGHT, 2, unit=unit)[1].faults for unit in ("M THB", "EUR/100 kg", "แสนบาท"))
     assert "in full" in read(NUMBER, 2, unit="THB '000")[1].faults[0]
 
 

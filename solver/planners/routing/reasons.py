@@ -12,6 +12,8 @@ from solver.planners.spec import TOLERANCE
 from solver.words import MINUTES_A_DAY, amount, clock, listing
 from solver.workbook.book import Book
 
+EVENING = 18 * 60  # Work that starts this late, and has no end, is taken to last until noon.
+
 
 def fleet(book: Book) -> pd.DataFrame:
     """The vehicles, each with its depot's place (`home`), its `number` and the hours in which it can be out."""
@@ -132,14 +134,21 @@ def warnings(book: Book) -> list[str]:
 
 
 def review(book: Book) -> Book:
-    """Where all work starts in the evening and runs over midnight, a window in the small hours is on the next day."""
-    vehicles, customers = fleet(book), book["Customers"].copy()
-    overnight = MINUTES_A_DAY < vehicles.ends.max() < np.inf
-    early = (customers.latest < vehicles.starts.min()) & (
-        customers.earliest.fillna(0) + MINUTES_A_DAY < vehicles.ends.max()
-    )
-    if not (overnight and early.any()):
+    """Where work starts in the evening and runs over midnight, times in the small hours are on the next day."""
+    vehicles = fleet(book)
+    opens = book["Depots"].set_index("depot").opens[vehicles.depot].to_numpy()
+    book = _next_day(book, "Vehicles", (vehicles.latest < opens) & (book["Depots"].closes.max() > MINUTES_A_DAY))
+    vehicles, customers = fleet(book), book["Customers"]
+    start, end = vehicles.starts.min(), vehicles.ends.max()
+    end = end if np.isfinite(end) else MINUTES_A_DAY * (1.5 if start >= EVENING else 1)
+    before_work = customers.latest.fillna(customers.earliest) < start
+    return _next_day(book, "Customers", before_work & (customers.earliest.fillna(0) + MINUTES_A_DAY < end))
+
+
+def _next_day(book: Book, sheet: str, rows: pd.Series) -> Book:
+    if not rows.any():
         return book
-    customers.loc[early, ["earliest", "latest"]] += MINUTES_A_DAY
-    note = f"The work runs over midnight, so {listing(customers.customer[early])} is served on the next day."
-    return replace(book, tables=book.tables | {"Customers": customers}, notes=(*book.notes, note))
+    table = book[sheet].copy()
+    table.loc[rows, ["earliest", "latest"]] += MINUTES_A_DAY
+    note = f"The work runs over midnight, so the times of {listing(table.iloc[:, 0][rows])} are on the next day."
+    return replace(book, tables=book.tables | {sheet: table}, notes=(*book.notes, note))

@@ -31,7 +31,7 @@ CUSTOMERS = Sheet(
             "demand",
             "The load to deliver, in the unit of the vehicles' capacity.",
             also="weight, qty, quantity, load, amount, kg, น้ำหนัก, น้ําหนัก, ปริมาณ, จำนวน, ความต้องการ",
-            unit="weight",
+            unit="weight|volume",
         ),
         Column("volume", "The space that it takes.", also="cbm, m3, cube, ปริมาตร", unit="volume").optional(0.0),
         Column(
@@ -60,7 +60,7 @@ VEHICLES = Sheet(
             "capacity",
             "The most load that it carries.",
             also="payload, max load, max weight, weight, ความจุ, น้ำหนักบรรทุก",
-            unit="weight",
+            unit="weight|volume",
         ),
         Column("volume", "Its cargo space; empty for no limit.", also="cbm, m3, ปริมาตร", unit="volume").optional(),
         Column(
@@ -71,7 +71,10 @@ VEHICLES = Sheet(
         ).optional(),
         Column("fixed_cost", "The cost of using one.", also="fixed, daily cost, ต้นทุนคงที่, ค่าเช่า").optional(0.0),
         Column(
-            "cost_per_km", "The cost of a kilometre.", also="per km, km cost, cost/km, rate per km, ต้นทุนต่อกม"
+            "cost_per_km",
+            "The cost of a kilometre.",
+            also="per km, km cost, cost/km, rate per km, ต้นทุนต่อกม",
+            unit="/length",
         ).optional(1.0),
         reference("depot", "Depots", "Where it starts; empty for the first depot.", "warehouse, คลัง").optional(),
         Column("earliest", "The start of its shift.", Kind.TIME, also=f"shift start, {_OPENS}").optional(),
@@ -98,6 +101,7 @@ PLAN = Sheet(
         reference("customer", "Customers", "Who is served.", _CUSTOMER),
     ),
     key=(),
+    carried=("route", "vehicle"),
 )
 ROUNDING = Column(
     "rounding", "How computed distances are rounded.", Kind.CHOICE, choices=("none", "nearest", "down to 0.1")
