@@ -17,7 +17,9 @@ SCENARIOS = ["scenario", "probability", "uplift", "method", "product"]
 
 
 def example(settings=(), **sheets):
-    rows = PLANNER.example | {"Settings": [["setting", "value"], *map(list, ({"budget": 50000} | dict(settings)).items())]}
+    rows = PLANNER.example | {
+        "Settings": [["setting", "value"], *map(list, ({"budget": 50000} | dict(settings)).items())]
+    }
     return Problem.of_rows(rows | sheets, "example")
 
 
@@ -45,7 +47,10 @@ def test_the_papers_decoding():
     problem = example(
         Products=[["product", "price", "unit_cost", "base_volume"], *([p, 10, 0, 100] for p in range(1, 13))],
         Methods=[["method", "time_available"], *map(list, enumerate(limits, 1))],
-        Options=[PLANNER.example["Options"][0], *([p, m, 1, t, 1] for p, t in enumerate(times, 1) for m in range(1, 8))],
+        Options=[
+            PLANNER.example["Options"][0],
+            *([p, m, 1, t, 1] for p, t in enumerate(times, 1) for m in range(1, 8)),
+        ],
     )
     keys = [0.10, 0.06, 0.69, 0.75, 0.88, 0.01, 0.54, 0.47, 0.56, 0.54, 0.59, 0.66]
     model = PLANNER.model(problem.book)
@@ -70,7 +75,10 @@ def test_the_reference_plan_is_scored_to_the_cent_and_auto_proves_it():
     ("changes", "fault"),
     [
         ({"Chilli paste": "Local radio"}, "Local radio takes 270 minutes, but has 240."),
-        ({"Jasmine rice": "Billboard", "Chilli paste": "Local radio"}, "The plan spends 60,000, but the budget is 50,000."),
+        (
+            {"Jasmine rice": "Billboard", "Chilli paste": "Local radio"},
+            "The plan spends 60,000, but the budget is 50,000.",
+        ),
         ({"Chilli paste": "Billboard"}, "Chilli paste gets Billboard, which is not among its options."),
         ({"Herbal soap": "Billboard"}, "Herbal soap is pinned to Facebook, but gets Billboard."),
         ({"Herbal soap": ""}, "Herbal soap is left out. It must be advertised, and Facebook has room for it."),
@@ -85,7 +93,9 @@ def test_a_broken_rule_is_named_shown_and_mended(changes, fault):
 
 
 def test_a_product_listed_twice_is_a_fault():
-    assert solver.check(example(), pd.concat([plan(), plan()[:1]])).violations == ["Jasmine rice is in the plan more than once."]
+    assert solver.check(example(), pd.concat([plan(), plan()[:1]])).violations == [
+        "Jasmine rice is in the plan more than once."
+    ]
 
 
 def test_a_valid_plan_is_kept_as_it_is_and_its_pins_hold_it():
@@ -101,7 +111,9 @@ def test_an_option_takes_the_most_specific_scenarios():
     rows += [["d", 1, 0.4, "Facebook", "Herbal soap"], ["e", 1, 0.5, None, "Herbal soap"]]
     problem, chosen = example(Scenarios=[SCENARIOS, *rows]), plan({"Chilli paste": "Facebook"})
     products = problem.score(chosen).tables["products"]
-    assert (products.added_volume / products.base_volume / products.effect).tolist() == pytest.approx([0.1, 0.2, 0.4, 0.3])
+    assert (products.added_volume / products.base_volume / products.effect).tolist() == pytest.approx(
+        [0.1, 0.2, 0.4, 0.3]
+    )
     assert "Every option at its worst" in view(problem, chosen).tables[-1].frame.Outcome.tolist()
 
 
@@ -125,8 +137,12 @@ def test_faulty_scenarios_are_refused(rows, fault):
 
 def test_three_grids_stand_in_for_the_options():
     options = pd.DataFrame(PLANNER.example["Options"][1:], columns=PLANNER.example["Options"][0])
-    tables = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in PLANNER.example.items() if name != "Options"}
-    grids = {name.title(): options.pivot(index="product", columns="method", values=name) for name in options.columns[2:]}
+    tables = {
+        name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in PLANNER.example.items() if name != "Options"
+    }
+    grids = {
+        name.title(): options.pivot(index="product", columns="method", values=name) for name in options.columns[2:]
+    }
     assert solver.check(solver.load(tables | grids), plan()).objective == solver.check(example(), plan()).objective
 
 
@@ -135,7 +151,7 @@ def test_a_partial_plan_says_what_would_admit_each_product():
     reasons = dict(solver.solve(problem).unplanned)
     assert len(reasons) == 3
     assert reasons["Jasmine rice"] == "Impossible, because even alone it needs 500 more budget for Local radio."
-    assert reasons["Chilli paste"].startswith("Impossible for all products together, because they cost at least 39,000")
+    assert reasons["Dried mango"].startswith("Impossible for all products together, because they cost at least 39,000")
     assert problem.warnings == ["The products that must be advertised cost at least 39,000, but the budget is 14,500."]
 
 

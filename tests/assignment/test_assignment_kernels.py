@@ -23,7 +23,7 @@ def generated(planner, size, seed=1):
 
 def with_area_limits(problem):
     total = problem.book["Farms"].area.sum()
-    crops = problem.book["Crops"].assign(min_area=[0, 0.3 * total, 0], max_area=[0.45 * total, math.nan, math.nan])
+    crops = problem.book["Crops"].assign(min_area=[0, 0.28 * total, 0], max_area=[0.52 * total, math.nan, math.nan])
     return replace(problem, book=replace(problem.book, tables=problem.book.tables | {"Crops": crops}))
 
 
@@ -41,10 +41,12 @@ def charged_cost(problem, model, seating):
     score, bins = problem.score(model.plan(solution)), instance.bins[solution]
     offers, size = instance.offers[np.arange(model.items), bins["kind"]], len(instance.limits)
     loads = np.bincount(solution, offers["weight"], size) + np.bincount(bins["pool"], offers["draw"], size)
-    room = np.minimum(instance.limits["most"], 1e9) - loads
-    missing = len(score.unplanned) + sum("under its least" in fault or "No farm" in fault for fault in score.broken)
-    charges = -seating.uses["charge"] * np.minimum(room, 0) - seating.uses["refund"] * np.maximum(room, 0)
-    return -score.objective + missing * model.penalty + charges.sum()
+    within, short = (
+        np.minimum(loads, instance.limits["most"]),
+        sum("under its least" in fault or "No farm" in fault for fault in score.broken),
+    )
+    charges = seating.uses["charge"] * (loads - within) + seating.uses["rent"] * within
+    return -score.objective + len(score.unplanned) * seating.absence + short * model.penalty + charges.sum()
 
 
 @pytest.mark.parametrize("move", annealing.MOVES)
@@ -83,7 +85,11 @@ def test_the_knapsack_equals_brute_force(spread):
     random, subsets = np.random.default_rng(1), np.array(list(itertools.product([0, 1], repeat=11)))
     for _ in range(100):
         weights = random.uniform(1, 10, 11) * (random.random(11) < 0.95)
-        values, capacity, sack = weights + spread * random.uniform(0.1, 10, 11), random.uniform(0, 60), knapsack.Knapsack.of(11)
+        values, capacity, sack = (
+            weights + spread * random.uniform(0.1, 10, 11),
+            random.uniform(0, 60),
+            knapsack.Knapsack.of(11),
+        )
         fill(sack, values, weights)
         most, taken = knapsack.pack(sack, 11, capacity), sack.goods[sack.goods["taken"]]
         assert most == pytest.approx((subsets @ values)[subsets @ weights <= capacity].max())
@@ -102,6 +108,7 @@ def test_branching_over_loads_proves_what_highs_does(planner, seed, monkeypatch)
     monkeypatch.setattr(proof, "SMALL_CORE", 0)
     problem = with_area_limits(generated("crops", 22, seed)) if planner == "crops" else generated(planner, 18, seed)
     run, exact = prepared(problem, moves=("core",)), solver.solve(problem, method="exact")
+    assert not exact.violations
     assert run.proven and exact.proven
     assert run.bound == pytest.approx(exact.objective, rel=2e-6)
 

@@ -37,7 +37,11 @@ def advertising_case(random):
         "Methods": [["method", "time_available"], *([m, t if t < math.inf else None] for m, t in limit.items())],
         "Options": [["product", "method", "cost", "time", "effect"], *([*k, *v] for k, v in options.items())],
         "Scenarios": [["scenario", "probability", "uplift"], ["bad", 0.25, -0.1], ["good", 0.75, 0.3]],
-        "Settings": [["setting", "value"], ["budget", budget if budget < math.inf else None], ["advertise_all", advertise_all]],
+        "Settings": [
+            ["setting", "value"],
+            ["budget", budget if budget < math.inf else None],
+            ["advertise_all", advertise_all],
+        ],
     }
 
     def judge(plan):
@@ -45,7 +49,9 @@ def advertising_case(random):
         overtime = any(sum(v[1] for k, v in chosen.items() if k[1] == m) > limit[m] for m in methods)
         if overtime or sum(cost for cost, _, _ in chosen.values()) > budget:
             return None
-        missing = sum(not m and pin[p] != "none" and bool(advertise_all or pin[p]) for p, m in zip(products, plan, strict=True))
+        missing = sum(
+            not m and pin[p] != "none" and bool(advertise_all or pin[p]) for p, m in zip(products, plan, strict=True)
+        )
         added = sum(margin[p] * 100 * effect * 0.2 - cost for (p, _), (cost, _, effect) in chosen.items())
         return missing, 100 * sum(margin.values()) + added
 
@@ -66,9 +72,22 @@ def crops_case(random):
     fixed_mill = {f: "M2" if random.random() < 0.1 else "" for f in farms}
     fallow, every_crop = (random.random(2) < [0.35, 0.6]).tolist()
     rows = {
-        "Farms": [["farm", "area", "fixed_crop", "fixed_mill"], *([f, area[f], fixed_crop[f], fixed_mill[f]] for f in farms)],
+        "Farms": [
+            ["farm", "area", "fixed_crop", "fixed_mill"],
+            *([f, area[f], fixed_crop[f], fixed_mill[f]] for f in farms),
+        ],
         "Crops": [
-            ["crop", "price", "yield", "cost_per_area", "fixed_cost", "truck_capacity", "cost_per_km", "min_area", "max_area"],
+            [
+                "crop",
+                "price",
+                "yield",
+                "cost_per_area",
+                "fixed_cost",
+                "truck_capacity",
+                "cost_per_km",
+                "min_area",
+                "max_area",
+            ],
             *([c, price[c], 1, 20, 7, 10, 2, least[c], most[c]] for c in crops),
         ],
         "FarmCrops": [["farm", "crop", "yield"], *([*key, value] for key, value in yields.items())],
@@ -94,13 +113,19 @@ def crops_case(random):
         return missing + sum(land[c] < least[c] or (every_crop and not growers[c]) for c in crops), profit
 
     def allowed(farm, mill, crop):
-        return km[farm, mill] and yields[farm, crop] and fixed_crop[farm] in ("", crop) and fixed_mill[farm] in ("", mill)
+        return (
+            km[farm, mill] and yields[farm, crop] and fixed_crop[farm] in ("", crop) and fixed_mill[farm] in ("", mill)
+        )
 
     choices = [[None, *(key for key in mills if allowed(farm, *key))] for farm in farms]
     return Problem.of_rows(rows, "random"), best_of(choices, judge)
 
 
-@pytest.fixture(scope="module", params=itertools.product([advertising_case, crops_case], range(20)), ids=lambda p: f"{p[0].__name__}-{p[1]}")
+@pytest.fixture(
+    scope="module",
+    params=itertools.product([advertising_case, crops_case], range(20)),
+    ids=lambda p: f"{p[0].__name__}-{p[1]}",
+)
 def case(request):
     make, seed = request.param
     return make(np.random.default_rng(seed))
@@ -118,7 +143,10 @@ def test_the_optimum_is_found_and_proven(case, method):
 def test_the_search_and_the_checker_agree_on_what_is_missed_and_earned(case):
     problem, (fewest, _) = case
     result = solver.solve(problem, method="de", generations=2, population=4, threads=1)
-    assert (result.history[-1].missing, result.history[-1].objective) == (len(result.violations), pytest.approx(result.objective))
+    assert (result.history[-1].missing, result.history[-1].objective) == (
+        len(result.violations),
+        pytest.approx(result.objective),
+    )
     assert len(result.violations) >= fewest
     assert all("under its least" in fault or "No farm grows" in fault for fault in result.score.broken)
 

@@ -23,11 +23,15 @@ def changed(sheet, **columns):
 
 
 def example(sheets=(), **settings):
-    return Problem.of_rows(PLANNER.example | {"Settings": [["setting", "value"], *map(list, settings.items())]} | dict(sheets), "example")
+    return Problem.of_rows(
+        PLANNER.example | {"Settings": [["setting", "value"], *map(list, settings.items())]} | dict(sheets), "example"
+    )
 
 
 def plan(changes=()):
-    return pd.DataFrame([(farm, *choice) for farm, choice in (GOOD | dict(changes)).items()], columns=["farm", "crop", "mill"])
+    return pd.DataFrame(
+        [(farm, *choice) for farm, choice in (GOOD | dict(changes)).items()], columns=["farm", "crop", "mill"]
+    )
 
 
 def view(problem, rows):
@@ -46,7 +50,13 @@ def decoded_worked_example(roulette):
         "Farms": [["farm", "area"], *([farm, 1] for farm in range(1, 11))],
         "Crops": [["crop", "price", "yield", "truck_capacity", "cost_per_km"], *([*pair, 1, 10, 0] for pair in prices)],
         "FarmCrops": [["farm", "crop", "yield"], *([f, crop, t] for crop in tons for f, t in enumerate(tons[crop], 1))],
-        "Mills": [["mill", "crop", "capacity"], ["SM1", "sugarcane", 80], ["RM", "rice", 120], ["SM2", "sugarcane", 80], ["TS", "cassava", 90]],
+        "Mills": [
+            ["mill", "crop", "capacity"],
+            ["SM1", "sugarcane", 80],
+            ["RM", "rice", 120],
+            ["SM2", "sugarcane", 80],
+            ["TS", "cassava", 90],
+        ],
         "Distances": [["farm", "RM", "SM1", "SM2", "TS"], *([f, 9, *sugar_km.get(f, [9, 9]), 9] for f in range(1, 11))],
     }
     model = PLANNER.model(example(sheets).book)
@@ -70,24 +80,39 @@ def test_the_reference_plan_is_scored_to_the_cent_and_auto_proves_it():
     assert result.proven and result.objective == pytest.approx(score.objective)
 
 
-NO_ROAD = [["farm", RICE[1], CASSAVA[1], CANE[1]], *([farm, None if farm == "North field" else 5, 5, 5] for farm in GOOD)]
+NO_ROAD = [
+    ["farm", RICE[1], CASSAVA[1], CANE[1]],
+    *([farm, None if farm == "North field" else 5, 5, 5] for farm in GOOD),
+]
 
 
 @pytest.mark.parametrize(
     ("sheets", "changes", "fault"),
     [
         ({}, {"North field": CASSAVA}, "Non Sung starch mill gets 510 t of cassava, but takes 400 t."),
-        ({}, {"North field": ("rice", CANE[1])}, "North field sends rice to Chakkarat sugar mill, which does not buy it."),
+        (
+            {},
+            {"North field": ("rice", CANE[1])},
+            "North field sends rice to Chakkarat sugar mill, which does not buy it.",
+        ),
         ({}, {"North field": ("rice", "")}, "North field grows rice, but has no mill."),
         ({}, {"North field": ("", RICE[1])}, "North field has the mill Phimai rice mill, but no crop."),
         ({}, {"Hill farm": RICE}, "Hill farm grows rice, which has no yield there."),
         ({}, {"River plot": CANE}, "River plot is pinned to rice, but grows sugarcane."),
         ({}, {"East farm": CASSAVA}, "No farm grows sugarcane, though grow_every_crop is yes."),
-        ({}, {"North field": ("", "")}, "North field is left out. It must grow something, and Phimai rice mill has room for its rice."),
+        (
+            {},
+            {"North field": ("", "")},
+            "North field is left out. It must grow something, and Phimai rice mill has room for its rice.",
+        ),
         ({"Distances": NO_ROAD}, {}, "North field sends rice to Phimai rice mill, but there is no road."),
         (changed("Crops", max_area=[100, None, None]), {}, "The area of rice is 105, over its most of 100."),
         (changed("Crops", min_area=[None, None, 70]), {}, "The area of sugarcane is 55, under its least of 70."),
-        (changed("Farms", fixed_mill=[CANE[1], *[None] * 4]), {}, "North field is pinned to Chakkarat sugar mill, but sells to Phimai rice mill."),
+        (
+            changed("Farms", fixed_mill=[CANE[1], *[None] * 4]),
+            {},
+            "North field is pinned to Chakkarat sugar mill, but sells to Phimai rice mill.",
+        ),
     ],
 )
 def test_a_broken_rule_is_named_shown_and_mended(sheets, changes, fault):
@@ -100,7 +125,9 @@ def test_a_broken_rule_is_named_shown_and_mended(sheets, changes, fault):
 
 
 def test_a_farm_listed_twice_is_a_fault():
-    assert solver.check(example(), pd.concat([plan(), plan()[:1]])).violations == ["North field is in the plan more than once."]
+    assert solver.check(example(), pd.concat([plan(), plan()[:1]])).violations == [
+        "North field is in the plan more than once."
+    ]
 
 
 def test_a_valid_plan_is_kept_as_it_is_and_its_pins_hold_it():
@@ -121,7 +148,10 @@ def test_mills_too_small_give_a_partial_plan_with_reasons():
     problem = example(changed("Mills", capacity=[30, 140, 320]), grow_every_crop="no")
     reasons = dict(solver.solve(problem).unplanned)
     assert reasons.keys() == {"Hill farm", "East farm"}
-    assert reasons["Hill farm"] == "Impossible, because even alone it needs 132 t more capacity for cassava at Non Sung starch mill."
+    assert (
+        reasons["Hill farm"]
+        == "Impossible, because even alone it needs 132 t more capacity for cassava at Non Sung starch mill."
+    )
     assert "Not every farm can be planned" in problem.warnings[0]
 
 
@@ -130,10 +160,19 @@ def test_mills_too_small_give_a_partial_plan_with_reasons():
     [
         (changed("Crops", price=[11.5, 2550, 1120]), "The price of rice, 11.5, looks like one per kilogram."),
         (changed("Farms", fixed_mill=[None, CANE[1], None, None, None]), "do not go together"),
-        (changed("Farms", fixed_crop="sugarcane"), "can grow only sugarcane harvest 2,917.5 t, and its mills take 900 t"),
-        (changed("Mills", capacity=[30, 100, 300]) | changed("Farms", fixed_crop=None) | {"FarmCrops": []}, "the harvest is larger than all mills take"),
+        (
+            changed("Farms", fixed_crop="sugarcane"),
+            "can grow only sugarcane harvest 2,917.5 t, and its mills take 900 t",
+        ),
+        (
+            changed("Mills", capacity=[30, 100, 300]) | changed("Farms", fixed_crop=None) | {"FarmCrops": []},
+            "the harvest is larger than all mills take",
+        ),
         (changed("Crops", min_area=[200, None, None]), "the farms that can grow and sell it have 190"),
-        ({"Mills": PLANNER.example["Mills"][:3]}, "There cannot be enough sugarcane. Impossible, because no mill buys it."),
+        (
+            {"Mills": PLANNER.example["Mills"][:3]},
+            "There cannot be enough sugarcane. Impossible, because no mill buys it.",
+        ),
     ],
 )
 def test_what_is_plainly_wrong_is_warned_of(sheets, warning):

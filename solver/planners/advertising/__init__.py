@@ -31,5 +31,5 @@ PLANNER = Planner(
     pins=pins,
     review=reasons.review,
     warnings=reasons.warnings,
-    sweep=Sweep("budget", "What another budget would bring"),
+    sweep=Sweep("budget", "What another budget would bring", lambda score: float(score.tables["methods"].cost.sum())),
 )

@@ -11,6 +11,7 @@ from solver.planners.assignment.seating import Seating, conclude, shift
 MOVES = ("shift", "swap", "chain", "pair")
 SHIFT, SWAP, CHAIN, PAIR = range(4)
 ANYWHERE_ODDS = 0.2  # That a shift or swap looks beyond an item's best choices.
+CHARGE_STEP = 0.02
 RELIEF_PASSES = 12
 
 
@@ -19,25 +20,26 @@ class Schedule(Bundle):
     rounds: int
     heat: float
     overload_share: float  # The part of the time for which a limit should be overloaded.
-    step: float  # By how much a charge changes at once.
     thresholds: Array  # The moves' cumulative odds.
     movable: Array  # The items to work on.
     usual_charges: Array  # For each limit, on top of its price.
 
 
 @inlined
-def _adapt_charges(seating: Seating, schedule: Schedule) -> None:
+def _adapt_charges(seating: Seating, schedule: Schedule, closed: Array) -> None:
     for limit in range(len(seating.uses)):
+        if limit < len(closed) and closed[limit]:
+            continue
         use, usual = seating.uses[limit], schedule.usual_charges[limit]
         price = max(use.price, 0.0)
-        extra = (use.charge - price) * (1 + schedule.step * (int(use.room < 0) - schedule.overload_share))
+        extra = (use.charge - price) * (1 + CHARGE_STEP * (int(use.room < 0) - schedule.overload_share))
         use.charge = price + min(max(extra, 0.02 * usual), 1e4 * usual)
 
 
 @kernel
 def try_move(seating: Seating, tree: Tree, move: int, item: int, allowed: float, rng: Array) -> float:
     if move == CHAIN:
-        return eject_chain(seating, tree, item, allowed, 0.0, item)
+        return eject_chain(seating, tree, item, allowed, item)
     to = other_bin(seating, tree, item, move != PAIR and uniform(rng) < ANYWHERE_ODDS, rng)
     if to == NOBODY:
         return math.inf
@@ -61,7 +63,7 @@ def anneal(seating: Seating, tree: Tree, schedule: Schedule, rng: Array, best: A
         if turn == schedule.rounds:
             break
         if turn % interval == 0:
-            _adapt_charges(seating, schedule)
+            _adapt_charges(seating, schedule, tree.closed)
         move, mark, allowed = 0, uniform(rng), allowance(rng, schedule.heat)
         while mark >= schedule.thresholds[move]:
             move += 1

@@ -13,14 +13,18 @@ from solver.bundle import Bundle
 from solver.compiled import Array, copy_into, inlined, kernel, record, table
 from solver.planners.assignment.instance import Instance
 from solver.planners.assignment.prices import typical
-from solver.planners.assignment.search import T
 
 # Loads of one group exclude each other and stand together. A load's items are `members[first:end]`.
-LOAD = record(first="u4", end="u4", group="i4", bin="i4", row="u4", cost="f8", draw="f8", reduced="f8", loss="f8", votes="f8")
+LOAD = record(
+    first="u4", end="u4", group="i4", bin="i4", row="u4", cost="f8", draw="f8", reduced="f8", loss="f8", votes="f8"
+)
 # An item, or after those a pool. `unit` scales it so that all rows weigh alike in a step.
 ROW = record(least="f8", most="f8", unit="f8", used="f8", slope="f8", votes="f8", loads="i4", in_group="i4")
 CURSOR = record(depth="i8", item="i8", group="i8")
 PAUSED, PLAN, EXHAUSTED, TOO_DEEP = range(4)
+STEPS = 25  # Of the subgradient method, at a node.
+STRIDE, DECAY = 1.8, 0.95  # The first step, as a multiple of Polyak's, and how each later one shrinks.
+MEMORY = 0.75  # How much of the last direction a step keeps.
 DEEPEST = 200
 NO_ITEM = -1
 
@@ -36,10 +40,6 @@ class Branching(Bundle):
     trial: Array
     cursor: Array
     solution: Array
-    steps: int
-    stride: float
-    memory: float
-    decay: float
 
     @classmethod
     def of(cls, instance: Instance, loads: Array, members: Array, multipliers: Array) -> "Branching":
@@ -47,11 +47,13 @@ class Branching(Bundle):
         items, pools = len(instance.items), instance.limits[len(instance.bins) :]
         rows = table(ROW, items + len(pools), least=1, most=1, unit=1)
         rows["least"][items:], rows["most"][items:] = pools["least"], pools["most"]
-        rows["unit"][items:] = T("UNIT", 1) / typical(loads["draw"])
+        rows["unit"][items:] = 1 / typical(loads["draw"])
         alive, sizes = np.zeros((DEEPEST, len(loads)), np.int32), np.zeros(DEEPEST, np.int64)
         alive[0], sizes[0] = np.arange(len(loads)), len(loads)
         start = np.tile(np.append(-multipliers[:items], multipliers[-len(pools) :]), (DEEPEST, 1))
-        return cls(loads, members, rows, alive, sizes, start, start[0].copy(), table(CURSOR, 1), np.zeros(items, np.int32), int(T("BSTEPS", 30)), T("STRIDE", 1.5), T("MEM", 0.6), T("DECAY", 0.95))
+        return cls(
+            loads, members, rows, alive, sizes, start, start[0].copy(), table(CURSOR, 1), np.zeros(items, np.int32)
+        )
 
 
 @inlined
@@ -93,8 +95,14 @@ def _step(tree: Branching, distance: float) -> None:
     prices, norm = tree.trial, 0.0
     for index in range(len(prices)):
         row = tree.rows[index]
-        amount = row.most if prices[index] > 0 else row.least if prices[index] < 0 else min(max(row.used, row.least), row.most)
-        row.slope = (row.used - amount) * row.unit + tree.memory * row.slope
+        amount = (
+            row.most
+            if prices[index] > 0
+            else row.least
+            if prices[index] < 0
+            else min(max(row.used, row.least), row.most)
+        )
+        row.slope = (row.used - amount) * row.unit + MEMORY * row.slope
         norm += row.slope**2
     for index in range(len(prices)):
         row = tree.rows[index]
@@ -114,13 +122,13 @@ def _drop_losers(tree: Branching, depth: int, gap: float) -> None:
 @kernel
 def _tighten(tree: Branching, depth: int, ceiling: float) -> bool:
     """Improve a node's prices and drop the loads that they rule out. False if it holds no plan under the ceiling."""
-    highest, stride = -math.inf, tree.stride
+    highest, stride = -math.inf, STRIDE
     copy_into(tree.trial, tree.multipliers[depth])
     for row in range(len(tree.rows)):
         tree.rows[row].slope = 0.0
     for position in range(tree.sizes[depth]):
         tree.loads[tree.alive[depth, position]].votes = 0.0
-    for _ in range(tree.steps):
+    for _ in range(STEPS):
         bound = _relax(tree, tree.alive[depth][: tree.sizes[depth]], tree.trial)
         if bound > ceiling:
             return False
@@ -129,7 +137,7 @@ def _tighten(tree: Branching, depth: int, ceiling: float) -> bool:
             copy_into(tree.multipliers[depth], tree.trial)
         _drop_losers(tree, depth, ceiling - bound)
         _step(tree, stride * (ceiling - bound))
-        stride *= tree.decay
+        stride *= DECAY
     return True
 
 
@@ -163,7 +171,7 @@ def _choose(tree: Branching, alive: Array) -> None:
         for index in alive[start : position + 1]:
             for at in range(tree.loads[index].first, tree.loads[index].end):
                 row = tree.rows[tree.members[at]]
-                score = row.votes * (tree.steps - row.votes) * math.sqrt(row.in_group * (row.loads - row.in_group))
+                score = row.votes * (STEPS - row.votes) * math.sqrt(row.in_group * (row.loads - row.in_group))
                 if 0 < row.in_group < row.loads and score > doubt:
                     cursor.item, cursor.group, doubt = tree.members[at], load.group, score
                 row.votes, row.in_group = 0.0, 0
@@ -194,7 +202,7 @@ def explore(tree: Branching, ceiling: float, work: int) -> int:
         depth = cursor.depth
         if work <= 0 or depth + 1 == DEEPEST:
             return PAUSED if work <= 0 else TOO_DEEP
-        work -= tree.steps * (tree.sizes[depth] + len(tree.rows))
+        work -= STEPS * (tree.sizes[depth] + len(tree.rows))
         cursor.depth -= 1
         if _tighten(tree, depth, ceiling) and _count_loads(tree, tree.alive[depth][: tree.sizes[depth]]):
             _choose(tree, tree.alive[depth][: tree.sizes[depth]])

@@ -11,14 +11,16 @@ from solver.errors import InputError
 from solver.planners.assignment import prices
 from solver.planners.assignment.instance import Instance, Interrupted, shortlist
 from solver.planners.assignment.proof import MOST_PAIRS, Prover
-from solver.planners.assignment.search import AssignmentSearcher, Guide, T
+from solver.planners.assignment.search import AssignmentSearcher, Guide
 from solver.planners.assignment.seating import LOOSE
 from solver.search.model import Candidate, Model
 from solver.search.run import Run
 from solver.search.settings import Settings
 
 PRICING_SHARE = 0.4  # Of a run, after which no further round of pricing starts.
-PROOF_SHARE = T("PROOF", 0.4)  # Of the time then left, for a first attempt at a proof.
+PROOF_SHARE = 0.2  # Of the time then left, for a first attempt at a proof.
+POLISH_SHARE = 0.1  # Of a run, for a second one.
+SETTLING_ROUNDS = 3000  # For each item.
 FIRST_TURNS = 20  # Of the quick annealing that gives the bounds a plan to aim at.
 DIVISIBLE_BINS = 25  # A thread needs this many bins for a part to be worth having.
 
@@ -33,16 +35,16 @@ class AssignmentModel(Model):
         options = shortlist(instance, free, prices.quota(instance))
         self.unavoidable = _waive_the_impossible(instance, options)
         self.offset = offset + self.unavoidable * self.penalty
-        self.absence = 10 * float(prices.stakes(options).max()) + 1
-        self.free = self.prices = prices.at_prices(instance, free, options, self.absence)
+        absence = 10 * float(prices.stakes(options).max()) + 1
+        self.free = self.prices = prices.at_prices(instance, free, options, absence)
         self.guide = Guide.of(instance, self.free)
         self.orders = np.lexsort((self.guide.worth, ~pinned)), key_order
         self.valid = self.searcher(Settings(), 0).valid
         self.rounds = max(min(10_000, 100 * self.items), self.items)
-        self.settling_rounds = T("SETTLE", 1e5) * self.items
-        self.polish_share = T("POLISH", 0.1) if self.items * len(instance.bins) <= MOST_PAIRS else 0.0
+        self.settling_rounds = SETTLING_ROUNDS * self.items
         self.prover = Prover(self)
         self._cuts = 0
+        self._owners = np.zeros(self.items, np.int64)  # The lane that each item was last given to.
 
     def decoded(self, space: Any) -> Array:
         return space.solution.copy()
@@ -64,11 +66,12 @@ class AssignmentModel(Model):
             self._price(run)
             self._first_plan(run)
             self.prover.count_absences(run)
-            if self.polish_share:
+            if self.items * self.instance.nowhere <= MOST_PAIRS and not run.interrupted():
                 self.prover.attempt(run, PROOF_SHARE)
+                self.polish_share = POLISH_SHARE * self.prover.is_hopeful(run)
 
     def _price(self, run: Run) -> None:
-        for latest in prices.improving(self.instance, self.free, self.absence, run):
+        for latest in prices.improving(self.instance, self.free, run):
             if latest.bound >= self.prices.bound:
                 self.prices = latest
                 self.prover.raise_floor(run, latest.bound)
@@ -117,10 +120,10 @@ class AssignmentModel(Model):
         direction = np.random.default_rng(self._cuts).normal(size=3)
         order = np.argsort((spots * direction).sum(axis=1), kind="stable")
         held = np.bincount(solution, minlength=len(bins))[order].cumsum()
-        self._lane_of = np.empty(len(bins), np.int64)
-        self._lane_of[order] = np.minimum(held * lanes // self.items, lanes - 1)
-        self._owners = self._lane_of[solution]
-        return [np.append(solution, self._lane_of != lane).astype(np.int32) for lane in range(lanes)]
+        lane_of = np.empty(len(bins), np.int64)
+        lane_of[order] = np.minimum(held * lanes // self.items, lanes - 1)
+        self._owners = lane_of[solution]
+        return [np.append(solution, lane_of != lane).astype(np.int32) for lane in range(lanes)]
 
     def join(self, parts: list[Array]) -> Array:
         return np.array(parts)[self._owners, np.arange(self.items)]

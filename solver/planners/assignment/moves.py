@@ -16,6 +16,7 @@ HUNT = record(
     stamp="i8", size="i8", allowed="f8", ceiling="f8", opening="f8", freed="f8", origin="i8", last="i8", to="i8"
 )
 MARK = record(stamp="i8", label="f8")
+EXPANSIONS = 16  # Nodes, in one search for a chain.
 MOST_MEMBERS = 48  # Of a bin, looked at for one to eject.
 NOBODY = -1
 
@@ -30,13 +31,11 @@ class Tree(Bundle):
     reached: Array  # For each item, the least label that it has had in this search.
     on_path: Array  # For each bin, the stamp of the last expansion whose path went through it.
     closed: Array  # Bins that belong to another thread.
-    expansions: int
-    credit: float
 
     @classmethod
-    def of(cls, choices: Array, bins: int, expansions: int, credit: float) -> "Tree":
+    def of(cls, choices: Array, bins: int) -> "Tree":
         scratch = np.zeros(LONGEST_MOVE - 2, NODE), np.zeros(1, HUNT), np.zeros(len(choices), MARK)
-        return cls(choices, *scratch, np.zeros(bins, np.int64), np.zeros(bins, bool), expansions, credit)
+        return cls(choices, *scratch, np.zeros(bins, np.int64), np.zeros(bins, bool))
 
 
 @inlined
@@ -115,12 +114,12 @@ def _most_promising(tree: Tree) -> int:
 
 
 @kernel
-def eject_chain(seating: Seating, tree: Tree, root: int, allowed: float, credit: float, barred: int) -> float:
+def eject_chain(seating: Seating, tree: Tree, root: int, allowed: float, barred: int) -> float:
     """Move `root` into a bin, one of that bin's items into another, and so on (Yagiura, Ibaraki and Glover 2004).
 
     Labels are in net costs, which make each bin's share of the change small and comparable. A cycle that gains has a
     rotation in which every partial sum gains (Lin and Kernighan 1973), so labels over a ceiling are dropped.
-    `credit` raises that ceiling by what the first bin is expected to give back. The item `barred` stays put.
+    The ceiling allows for what the first bin may give back at the end. The item `barred` stays put.
     """
     hunt, seat = tree.hunt[0], seating.seats[root]
     room = seating.uses[seat.bin].room
@@ -129,17 +128,12 @@ def eject_chain(seating: Seating, tree: Tree, root: int, allowed: float, credit:
     search = hunt.stamp
     hunt.size, hunt.last, hunt.allowed, hunt.origin = 0, NOBODY, allowed, seat.bin
     hunt.opening, hunt.freed = -seat.net - relief, room + seat.weight
-    use = seating.uses[seat.bin]
-    hunt.ceiling = (
-        allowed
-        + credit
-        + relief
-        + max(0.0, seat.net + use.price * seat.weight)
-        + tree.credit * (use.price * room if credit == 0 and use.price > 0 else 0.0)
-    )
+    price = seating.uses[seat.bin].price
+    idle = price * max(room, 0.0) if price else 0.0
+    hunt.ceiling = allowed + relief + idle + max(0.0, seat.net + price * seat.weight)
     tree.reached[barred].stamp, tree.reached[barred].label = search, -math.inf
     node = _add_node(tree, root, NOBODY, 0.0)
-    for _ in range(tree.expansions):
+    for _ in range(EXPANSIONS):
         tree.nodes[node].waiting = math.inf
         _expand(seating, tree, node, search)
         node = _most_promising(tree)
@@ -184,10 +178,8 @@ def swap(seating: Seating, item: int, to: int, rng: Array) -> float:
 @kernel
 def two_for_one(seating: Seating, tree: Tree, item: int, to: int, allowed: float, rng: Array) -> float:
     """Shift an item, then look for a chain in which a second item of its bin follows it and pushes out a larger one."""
-    origin, credit = seating.seats[item].bin, -seating.seats[item].net
+    origin = seating.seats[item].bin
     if seating.uses[origin].count < 2:
         return math.inf
     change = shift(seating, item, to)
-    return change + eject_chain(
-        seating, tree, member_of(seating, origin, rng), allowed - change, max(credit, 0.0), item
-    )
+    return change + eject_chain(seating, tree, member_of(seating, origin, rng), allowed - change, item)

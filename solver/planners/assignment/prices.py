@@ -26,6 +26,7 @@ class Prices(NamedTuple):
     limits: Array  # For a unit of each limit; below 0 where a pool's minimum binds.
     options: Array  # The shortlist at these prices.
     bound: float
+    absence: float  # What leaving out a required item is taken to cost.
 
 
 def quota(instance: Instance) -> int:
@@ -38,10 +39,9 @@ def priced_limits(instance: Instance, prices: Array) -> Array:
 
 
 def at_prices(instance: Instance, prices: Array, options: Array, absence: float) -> Prices:
-    """`absence` is what leaving out a required item is taken to cost."""
     options["priced"][:, -1] = absence * instance.items["required"]
     bound = options["priced"].min(axis=1).sum() - (prices * priced_limits(instance, prices)).sum()
-    return Prices(prices, options, float(bound))
+    return Prices(prices, options, float(bound), absence)
 
 
 def stakes(options: Array) -> Array:
@@ -115,9 +115,10 @@ def _best_on(
     return prices_at(minimize(loss, first, jac=True, method="L-BFGS-B", bounds=box, options=stops).x)
 
 
-def improving(instance: Instance, free: Prices, absence: float, run: Run) -> Iterator[Prices]:
+def improving(instance: Instance, free: Prices, run: Run) -> Iterator[Prices]:
     """Ever finer prices, starting from those at which every limit is `free`."""
-    latest, stake, absences = free, typical(stakes(free.options)), absence * instance.items["required"]
+    latest, stake, absence = free, typical(stakes(free.options)), free.absence
+    absences = absence * instance.items["required"]
     for share in SMOOTHING:
         options, reach = free.options, 10 * absence
         if options.shape[1] < len(instance.bins):

@@ -13,7 +13,6 @@ from solver.planners.assignment import bound, branching, prices
 from solver.planners.assignment.instance import Interrupted, costed, shortlist
 from solver.planners.assignment.patterns import list_loads
 from solver.planners.assignment.program import PairProgram
-from solver.planners.assignment.search import T
 from solver.search.run import Run
 
 if TYPE_CHECKING:
@@ -25,9 +24,9 @@ ASCENT_WORK = 4_000_000  # Pairs looked at over all steps.
 PAIRS_AN_ITEM = 40  # On average, in the knapsacks while their multipliers are being improved.
 CROWDED_BIN = 30  # With more items a bin than this, knapsacks add next to nothing to the prices' bound.
 MOST_SIFTED = 8000  # Pairs that are tested one by one against the knapsack bound.
-SMALL_CORE = T("CORE", 600)  # Pairs, in a model that HiGHS is likely to finish.
-MOST_PATTERNS = int(T("PATTERNS", 20_000))
-GAP_GROWTH = T("GROW", 1.5)
+SMALL_CORE = 600  # Pairs, in a model that HiGHS is likely to finish.
+MOST_PATTERNS = 20_000
+GAP_GROWTH = 1.5
 BATCH = 2_000_000  # Loads looked at between two looks at the clock.
 BATCHES = 60  # For one attempt, in a run that has no time limit.
 NODES = 200  # For HiGHS, in a run that has no time limit.
@@ -38,7 +37,6 @@ class Prover:
 
     def __init__(self, model: AssignmentModel) -> None:
         self.model, self.instance = model, model.instance
-        self.rounding = 1e-11 * model.penalty
         self.multipliers: Array | None = None
         self.floor = -math.inf  # Of plans that miss nothing.
         self.deadline = self.batches = math.inf
@@ -54,6 +52,11 @@ class Prover:
     def _cheapest(self) -> float:
         return float(self.model.free.options["cost"].min(axis=1).sum())
 
+    @cached_property
+    def rounding(self) -> float:
+        """More than sums of costs and rents can be out by."""
+        return 1e-11 * float(np.abs(self._priced.options["priced"].min(axis=1)).sum() + abs(self._cheapest) + 1)
+
     def _best(self, run: Run) -> tuple[int, float]:
         """What the best plan misses that might be avoided, and its cost."""
         assert run.best is not None
@@ -65,7 +68,7 @@ class Prover:
         """With every pair listed."""
         limits = self.model.prices.limits
         options = shortlist(self.instance, limits, len(self.instance.bins))
-        return prices.at_prices(self.instance, limits, options, self.model.absence)
+        return prices.at_prices(self.instance, limits, options, self.model.free.absence)
 
     @cached_property
     def _pairs(self) -> Array:
@@ -75,10 +78,10 @@ class Prover:
         """Where the limits cannot hold every item, the same prices show how many must be left out."""
         model, instance = self.model, self.instance
         if self._best(run)[0]:
-            shares = np.maximum(model.prices.limits, 0) / model.absence
+            shares = np.maximum(model.prices.limits, 0) / model.free.absence
             options = shortlist(costed(instance, 0.0), shares, 1, run.interrupted)
             fewest = max(0, math.ceil(prices.at_prices(instance, shares, options, 1.0).bound - 1e-6))
-            self.raise_floor(run, model.prices.bound - fewest * model.absence, fewest)
+            self.raise_floor(run, model.prices.bound - fewest * model.free.absence, fewest)
 
     def attempt(self, run: Run, share: float) -> None:
         """Try for a proof, in a share of the time that is left."""
@@ -88,7 +91,11 @@ class Prover:
             return
         self.deadline = run.seconds + share * run.seconds_left
         self.batches = math.inf if run.settings.time else BATCHES
-        if not missing and self.multipliers is None and len(self.instance.items) <= CROWDED_BIN * len(self.instance.bins):
+        if (
+            not missing
+            and self.multipliers is None
+            and len(self.instance.items) <= CROWDED_BIN * len(self.instance.bins)
+        ):
             self._ascend(run)
         if "core" in (run.settings.moves or ()):
             if not missing and self.multipliers is not None:
@@ -98,6 +105,11 @@ class Prover:
         run.count(0, {"core": run.best.cost < before})
         self.stuck_at = run.best.cost if run.seconds < self.deadline else math.inf
 
+    def is_hopeful(self, run: Run) -> bool:
+        """Whether a better plan might bring a proof within reach."""
+        missing, cost = self._best(run)
+        return len(self._pairs) <= SMALL_CORE if missing else len(self._priced_in(cost)) <= MOST_SIFTED
+
     def _ascend(self, run: Run) -> None:
         instance, priced, cost = self.instance, self._priced, self._best(run)[1]
         pairs = self._priced_in(cost)
@@ -106,7 +118,6 @@ class Prover:
         start = np.append(priced.options["priced"].min(axis=1), priced.limits)
         ascent = bound.Ascent(bound.Packer.of(instance, listed), start, prices.usual_sizes(instance, pairs))
         first, halfway = ascent.multipliers, (run.seconds + self.deadline) / 2
-        if T("LOG", 0): print("ascent", run.seconds, run.best.cost, run.floor, ascent.bound + self.model.offset)
         for _ in range(min(ASCENT_STEPS, ASCENT_WORK // len(listed))):
             if run.interrupted():
                 raise Interrupted
@@ -116,7 +127,6 @@ class Prover:
         whole = bound.Packer.of(instance, pairs)
         self.multipliers = max((first, ascent.multipliers), key=lambda trial: bound.evaluate(whole, trial)[0])
         self.raise_floor(run, min(cost, bound.evaluate(whole, self.multipliers)[0]))
-        if T("LOG", 0): print("ascended", run.seconds, run.floor, ascent.bound + self.model.offset)
 
     def _priced_in(self, ceiling: float) -> Array:
         """The pairs that the prices leave possible in a plan that misses nothing and costs no more than this."""
@@ -148,7 +158,6 @@ class Prover:
             packer = bound.Packer.of(self.instance, pairs)
             gap = ceiling - bound.evaluate(packer, self.multipliers)[0] + self.rounding
             tree = list_loads(packer, self.multipliers, gap, MOST_PATTERNS)
-            if T("LOG", 0): print("climb", run.seconds, len(pairs), tree and len(tree.loads), ceiling + self.model.offset, run.best.cost)
             if tree is None or not self._exhaust(run, tree, ceiling):
                 return
             self.raise_floor(run, min(ceiling, self._best(run)[1]))
@@ -173,7 +182,6 @@ class Prover:
     def _solve_core(self, run: Run) -> None:
         missing, cost = self._best(run)
         pairs = self._pairs if missing else self._core(run, cost)
-        if T("LOG", 0): print("core", run.seconds, len(pairs))
         if len(pairs) <= SMALL_CORE:
             self._solve(run, pairs, bounded=True)
 
@@ -196,4 +204,6 @@ class Prover:
                 return
         missing, offset = self._best(run)[0], model.offset - model.unavoidable * model.penalty
         cheapest = program.cheapest(missing, offset)
-        program.solve(cheapest, run, model.valid, lambda floor: self.raise_floor(run, floor - offset, missing), **options())
+        program.solve(
+            cheapest, run, model.valid, lambda floor: self.raise_floor(run, floor - offset, missing), **options()
+        )

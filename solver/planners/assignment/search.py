@@ -1,6 +1,5 @@
 """One thread's local search on an assignment."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +13,12 @@ from solver.planners.assignment.seating import Seating, load
 from solver.search.model import Candidate, Searcher, Turn
 from solver.search.settings import Settings
 
-
-def T(name, default):
-    return float(os.environ.get(name, default))
-
-
-ODDS = {"shift": T("SHIFT", 0.05), "swap": T("SWAP", 0.05), "chain": 0.6, "pair": T("PAIR", 0.3)}
-CHOICES = int(T("K", 12))
-HOT, COLD = T("HOT", 0.5), T("COLD", 0.05)  # As multiples of the guide's scale.
-OVERLOAD_SHARES = T("R0", 0.3), T("R1", 0.05)  # When hot, and when cold.
-RELIEF_INTERVAL = 4  # Turns.
+ODDS = {"shift": 0.04, "swap": 0.04, "chain": 0.5, "pair": 0.42}
+CHOICES = 12
+HOT, COLD = 1.0, 0.12  # As multiples of the guide's scale.
+OVERLOAD_SHARES = 0.2, 0.07  # The part of the time for which a limit is overloaded, when hot and when cold.
+OVERLOADED_AT_END = 2  # Limits at a time, however many there are, so that the last plans are nearly valid.
+RENT = 0.9  # As a share of a pool's price.
 
 
 class Guide(NamedTuple):
@@ -34,23 +29,23 @@ class Guide(NamedTuple):
     choices: Array
     scale: float  # What it typically costs an item to take its second choice.
     usual_charges: Array
+    absence: float
 
     @classmethod
     def of(cls, instance: Instance, prices: Prices) -> "Guide":
-        priced = prices.options["priced"].copy()
+        priced = prices.options["priced"]
         worth = priced.min(axis=1)
-        priced[:, -1] = instance.penalty * instance.items["required"]
         ranks = np.argsort(priced, axis=1, kind="stable")[:, :CHOICES]
         options = np.take_along_axis(prices.options, ranks, axis=1)
         choices = np.zeros(options.shape, CHOICE)
         choices["bin"], choices["weight"] = options["bin"], options["weight"]
         choices["reduced"] = np.take_along_axis(priced, ranks, axis=1) - worth[:, None]
         choices["net"] = choices["reduced"] - prices.limits[options["bin"]] * options["weight"]
-        regrets = choices["reduced"][:, 1] - np.minimum(choices["reduced"][:, 0], instance.penalty)
-        regrets = regrets[(regrets > 0) & (regrets < instance.penalty / 2)]
+        regrets = choices["reduced"][:, 1]
+        regrets = regrets[(regrets > 0) & (regrets < prices.absence / 2)]
         scale = typical(regrets[regrets <= np.quantile(regrets, 0.75)]) if len(regrets) else 1.0
         sizes = usual_sizes(instance, options)
-        return cls(prices.limits, worth, choices, scale, scale / sizes + 0.1 * np.abs(prices.limits))
+        return cls(prices.limits, worth, choices, scale, scale / sizes + 0.1 * np.abs(prices.limits), prices.absence)
 
 
 class AssignmentSearcher(Searcher):
@@ -67,14 +62,13 @@ class AssignmentSearcher(Searcher):
     ) -> None:
         self.instance, self.guide, self.offset = instance, guide, offset
         self.priority, self.key_order = orders
-        self.seating = Seating.of(instance, guide.prices, guide.worth)
+        self.seating = Seating.of(instance, guide.prices, guide.worth, guide.absence)
         self.seating.uses["charge"] = np.maximum(guide.prices, 0) + 3 * guide.usual_charges
         pools = self.seating.uses[len(instance.bins) :]
-        pools["refund"] = T("REFUND", 0.8) * np.maximum(pools["price"], 0)
-        self.tree = Tree.of(guide.choices, len(instance.bins), int(T("EXP", 8)), T("CREDIT", 0))
+        pools["rent"] = RENT * pools["price"]
+        self.tree = Tree.of(guide.choices, len(instance.bins))
         self.rng = random_state(settings.seed, lane)
         self.odds = np.array([ODDS[move] * (move in (settings.moves or ())) for move in annealing.MOVES])
-        self.turns = 0
 
     def _seated(self) -> Candidate:
         state = self.seating.state[0]
@@ -87,21 +81,26 @@ class AssignmentSearcher(Searcher):
         return self._seated()
 
     def _start(self, solution: Array, cooled: float) -> None:
-        """While anything is missing no limit may be overloaded, since any charge would be worth paying."""
-        state = self.seating.state[0]
+        """While a pool is short no limit may be overloaded, since any charge would be worth paying."""
+        instance, state = self.instance, self.seating.state[0]
         load(self.seating, solution, self.priority, False)
-        state["toll"] = 4 * self.instance.penalty if state["missing"] else 0.0
-        state["pull"] = self.instance.penalty if cooled < 0.5 else 0.0
-        if state["missing"] and state["overloaded"]:
+        absent = instance.items["required"] & (self.seating.seats["bin"] == instance.nowhere)
+        short = state["missing"] > absent.sum()
+        state["toll"], state["pull"] = 4 * instance.penalty * short, instance.penalty * (cooled < 0.5)
+        if short and state["overloaded"]:
             self.valid(solution)
+        state["overloaded"] -= np.count_nonzero(
+            self.tree.closed & (self.seating.uses["room"][: len(self.tree.closed)] < 0)
+        )
 
     def _schedule(self, rounds: int, cooled: float) -> annealing.Schedule:
         heat = self.guide.scale * HOT * (COLD / HOT) ** cooled
-        share = OVERLOAD_SHARES[0] * (OVERLOAD_SHARES[1] / OVERLOAD_SHARES[0]) ** cooled
+        last_share = min(OVERLOAD_SHARES[1], OVERLOADED_AT_END / len(self.instance.bins))
+        share = OVERLOAD_SHARES[0] * (last_share / OVERLOAD_SHARES[0]) ** cooled
         movable = np.flatnonzero(~self.tree.closed[self.seating.seats["bin"]])
         thresholds = self.odds.cumsum() / (self.odds.cumsum()[-1] or 1)
         rounds *= bool(self.odds.any() and len(movable))
-        return annealing.Schedule(rounds, heat, share, T("STEP", 0.02), thresholds, movable, self.guide.usual_charges)
+        return annealing.Schedule(rounds, heat, share, thresholds, movable, self.guide.usual_charges)
 
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
         solution, closed = np.split(solution, [len(self.priority)])
@@ -127,7 +126,7 @@ class AssignmentSearcher(Searcher):
         movers = self.key_order[changed]
         named = (keys[changed] * len(self.instance.bins)).astype(np.int32)
         choices = self.guide.choices[movers]
-        promising = (choices["bin"] == named[:, None]) & (choices["reduced"] < self.instance.penalty / 2)
+        promising = (choices["bin"] == named[:, None]) & (choices["reduced"] < self.guide.absence / 2)
         trial = solution.copy()
         trial[movers] = np.where(promising.any(axis=1), named, solution[movers])
         return trial

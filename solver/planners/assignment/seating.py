@@ -16,25 +16,30 @@ LOOSE = -1  # In a solution: put this item wherever is best.
 LONGEST_MOVE = 128
 # The items of a bin form a ring. `net` is the cost with the pool's rent, less the item's worth.
 SEAT = record(bin="i4", next="i4", previous="i4", weight="f8", net="f8", cost="f8", draw="f8", worth="f8")
-USE = record(room="f8", charge="f8", refund="f8", price="f8", net="f8", load="f8", count="i4", head="i4")
+USE = record(room="f8", charge="f8", rent="f8", price="f8", net="f8", load="f8", count="i4", head="i4")
 STATE = record(cost="f8", toll="f8", pull="f8", missing="i8", overloaded="i8", steps="i8")
 STEP = record(item="i4", origin="i4")
 
 
 @dataclass(frozen=True)
 class Seating(Bundle):
-    """`toll` is paid for any overload at all, and `pull` draws a pool towards a minimum that it misses."""
+    """`toll` is paid for any overload at all, and `pull` draws a pool towards a minimum that it misses.
+
+    A pool's `rent` is paid on each unit within its limit. Nearly every move changes what is drawn, and
+    without rent a binding budget would bar those that draw less.
+    """
 
     instance: Instance
     seats: Array
     uses: Array  # Of each limit.
     state: Array
     journal: Array  # The steps of the move being tried.
+    absence: float  # What moves take a required item's being left out to cost; far less than the penalty.
 
     @classmethod
-    def of(cls, instance: Instance, prices: Array, worth: Array) -> "Seating":
+    def of(cls, instance: Instance, prices: Array, worth: Array, absence: float) -> "Seating":
         seats, uses = table(SEAT, len(instance.items), worth=worth), table(USE, len(prices), price=prices)
-        return cls(instance, seats, uses, table(STATE, 1), np.zeros(LONGEST_MOVE, STEP))
+        return cls(instance, seats, uses, table(STATE, 1), np.zeros(LONGEST_MOVE, STEP), absence)
 
 
 @inlined
@@ -59,27 +64,28 @@ def shortage(seating: Seating, pool: int, load: float, count: int) -> float:
 
 
 @inlined
-def absence(instance: Instance, item: int, to: int) -> float:
-    return instance.penalty if to == instance.nowhere and instance.items[item].required else 0.0
+def is_absent(instance: Instance, item: int, to: int) -> bool:
+    return to == instance.nowhere and instance.items[item].required
 
 
 @inlined
 def net_at(seating: Seating, item: int, to: int, cost: float) -> float:
     target = seating.instance.bins[to]
     rent = seating.uses[target.pool].price * seating.instance.offers[item, target.kind].draw
-    return cost + rent + absence(seating.instance, item, to) - seating.seats[item].worth
+    return cost + rent + seating.absence * is_absent(seating.instance, item, to) - seating.seats[item].worth
 
 
 @inlined
 def _use(seating: Seating, limit: int, amount: float, sign: int) -> float:
     use = seating.uses[limit]
-    before = use.room
+    before, held = use.room, use.load
     use.count += sign
     use.load = use.load + sign * amount if use.count else 0.0
-    use.room = seating.instance.limits[limit].most - use.load
+    most = seating.instance.limits[limit].most
+    use.room = most - use.load
     seating.state[0].overloaded += int(use.room < 0) - int(before < 0)
-    refunded = use.refund * (max(use.room, 0.0) - max(before, 0.0)) if use.refund else 0.0
-    return strain(seating, limit, use.room) - strain(seating, limit, before) - refunded
+    rent = use.rent * (min(use.load, most) - min(held, most))
+    return strain(seating, limit, use.room) - strain(seating, limit, before) + rent
 
 
 @kernel
@@ -87,14 +93,14 @@ def _account(seating: Seating, item: int, sign: int) -> float:
     """Add an item's seat to the totals, or take it off. Gives the change in the charged cost."""
     instance, state, seat = seating.instance, seating.state[0], seating.seats[item]
     pool = instance.bins[seat.bin].pool
-    use, absent = seating.uses[pool], absence(instance, item, seat.bin)
+    use, absent = seating.uses[pool], is_absent(instance, item, seat.bin)
     before = shortage(seating, pool, use.load, use.count)
     strained = _use(seating, seat.bin, seat.weight, sign) + _use(seating, pool, seat.draw, sign)
     after = shortage(seating, pool, use.load, use.count)
     seating.uses[seat.bin].net += sign * seat.net
     state.cost += sign * seat.cost
-    state.missing += sign * int(absent > 0) + int(after > 0) - int(before > 0)
-    return sign * (seat.cost + absent) + strained + (after - before)
+    state.missing += sign * int(absent) + int(after > 0) - int(before > 0)
+    return sign * (seat.cost + seating.absence * absent) + strained + (after - before)
 
 
 @kernel
@@ -150,7 +156,7 @@ def fits(seating: Seating, item: int, to: int) -> bool:
 def _best_with_room(seating: Seating, item: int) -> int:
     """The cheapest bin at the limits' prices, but first one whose pool is short."""
     instance, uses = seating.instance, seating.uses
-    best, least = instance.nowhere, absence(instance, item, instance.nowhere)
+    best, least = instance.nowhere, instance.penalty * instance.items[item].required
     for kind in range(instance.offers.shape[1] - 1):
         offer, first = instance.offers[item, kind], instance.first_bin[kind]
         pool = instance.bins[first].pool

@@ -31,4 +31,5 @@ PLANNER = Planner(
     pins=pins,
     warnings=reasons.warnings,
     complete=reasons.complete,
+    options=("roulette",),
 )
