@@ -47,8 +47,10 @@ GOODS = {
     "silk scarf": 950,
     "cotton shirt": 590,
 }
-BRANDS = ("Mekong", "Lanna", "Siam Gold", "Baan Suan", "Lotus Pond", "Andaman", "Phu Luang", "Chao Na", "Mae Ping")
-BRANDS += ("Golden Teak", "Rim Nam", "Dok Koon")
+BRANDS = (
+    *("Mekong", "Lanna", "Siam Gold", "Baan Suan", "Lotus Pond", "Andaman"),
+    *("Phu Luang", "Chao Na", "Mae Ping", "Golden Teak", "Rim Nam", "Dok Koon"),
+)
 # Each with the usual cost of an advertisement, in thousands.
 METHODS = {
     "Facebook": 9,

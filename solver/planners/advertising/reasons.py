@@ -112,7 +112,8 @@ def why_unplanned(book: Book, left_out: pd.Index, methods: pd.DataFrame) -> list
 
     def reason(product: str) -> str:
         if product not in alone:
-            return f"Impossible, because sheet Options has no row for it{f' with {pins[product]}' if pins[product] else ''}. Add one."
+            pin = f" with {pins[product]}" if pins[product] else ""
+            return f"Impossible, because sheet Options has no row for it{pin}. Add one."
         if alone[product].lack:
             return f"Impossible, because even alone it needs {_needs(book, alone[product])}."
         if beside_others[product].lack:

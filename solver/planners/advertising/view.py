@@ -80,9 +80,8 @@ def _budget_worth(result: Result) -> list[str]:
     price, currency = result.findings.get("prices", {}).get("budget", 0), result.problem.book.settings["currency"]
     if price < 0.005 or result.unplanned:
         return []
-    return [
-        f"As an estimate, {rounded(1000, currency)} more budget would add {rounded(round(1000 * price, -1), currency)} of profit."
-    ]
+    gain = rounded(round(1000 * price, -1), currency)
+    return [f"As an estimate, {rounded(1000, currency)} more budget would add {gain} of profit."]
 
 
 def _outcomes(book: Book, products: pd.DataFrame) -> pd.Series:

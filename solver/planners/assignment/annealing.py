@@ -75,17 +75,17 @@ def anneal(seating: Seating, tree: Tree, schedule: Schedule, rng: Array, best: A
 
 
 @kernel
-def relieve(seating: Seating, tree: Tree, movable: Array, rng: Array) -> None:
+def relieve(seating: Seating, tree: Tree, movable: Array, tries: int, rng: Array) -> None:
     """Raise the charges of overloaded limits, pass by pass, until moves out of them pay."""
     for _ in range(RELIEF_PASSES):
         for limit in range(len(seating.uses)):
             use = seating.uses[limit]
             use.charge += (use.charge - max(use.price, 0.0)) * (1.5 if use.room < 0 else 0.5)
         for item in movable:
-            if not seating.state[0].overloaded:
+            if not seating.state[0].overloaded or not tries:
                 return
             origin = seating.seats[item].bin
-            if seating.uses[origin].room < 0:
-                conclude(seating, try_move(seating, tree, CHAIN, item, 0.0, rng) < 0)
-            elif seating.uses[seating.instance.bins[origin].pool].room < 0:
-                conclude(seating, try_move(seating, tree, SHIFT, item, 0.0, rng) < 0)
+            bin_is_over = seating.uses[origin].room < 0
+            if bin_is_over or seating.uses[seating.instance.bins[origin].pool].room < 0:
+                conclude(seating, try_move(seating, tree, CHAIN if bin_is_over else SHIFT, item, 0.0, rng) < 0)
+                tries -= 1

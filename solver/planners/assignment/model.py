@@ -40,7 +40,7 @@ class AssignmentModel(Model):
         self.guide = Guide.of(instance, self.free)
         self.orders = np.lexsort((self.guide.worth, ~pinned)), key_order
         self.valid = self.searcher(Settings(), 0).valid
-        self.rounds = max(min(10_000, 100 * self.items), self.items)
+        self.rounds = min(10_000, 100 * self.items)
         self.settling_rounds = SETTLING_ROUNDS * self.items
         self.prover = Prover(self)
         self._cuts = 0

@@ -1,4 +1,4 @@
-"""The moves of the local search. Each makes its steps and gives the change in charged cost, or infinity if it has none."""
+"""The moves of the local search. Each makes its steps and gives the change in charged cost, or infinity for none."""
 
 import math
 from dataclasses import dataclass
@@ -67,7 +67,7 @@ def _try_closing(seating: Seating, tree: Tree, node: int) -> None:
 
 @inlined
 def _try_ejections(seating: Seating, tree: Tree, node: int, to: int, label: float, room: float, search: int) -> None:
-    """With the node's item in a bin, which leaves `room`, push out each member that keeps the chain under the ceiling."""
+    """With the node's item in a bin, leaving `room`, push out each member that keeps the chain under the ceiling."""
     hunt, use = tree.hunt[0], seating.uses[to]
     member = use.head
     for _ in range(min(use.count, MOST_MEMBERS)):

@@ -1,7 +1,7 @@
 """Prices for the limits, and the Lagrangian bound that any such prices give.
 
 With the limits priced, each item simply takes its cheapest bin. The best prices maximise that bound. They are found
-by L-BFGS on a smoothed bound, in which an item spreads itself over its nearly cheapest bins, with less smoothing each round.
+by L-BFGS on a smoothed bound, in which an item spreads itself over its nearly cheapest bins, less so in each round.
 """
 
 import math
@@ -17,7 +17,8 @@ from solver.search.run import Run
 
 LISTED = 24  # The fewest bins in an item's shortlist, over all kinds.
 ALL_LISTED = 100_000  # Shortlists are longer if they then hold no more than this together.
-SMOOTHING = (0.03, 0.01, 3e-3, 1e-3, 2e-4, 4e-5)  # As shares of what a typical item's choice can cost.
+ROUGHEST, FINEST = 0.03, 5e-5  # The smoothing, as a share of what a typical item's choice can cost.
+REFINEMENT = 3.5  # By how much it shrinks from round to round.
 REACH = 30  # How far a round may move an item's rent, as a multiple of its smoothing.
 WORK = 20_000_000  # Options looked at in a round.
 
@@ -117,14 +118,18 @@ def _best_on(
 
 def improving(instance: Instance, free: Prices, run: Run) -> Iterator[Prices]:
     """Ever finer prices, starting from those at which every limit is `free`."""
-    latest, stake, absence = free, typical(stakes(free.options)), free.absence
-    absences = absence * instance.items["required"]
-    for share in SMOOTHING:
-        options, reach = free.options, 10 * absence
+    latest, stake, sizes = free, typical(stakes(free.options)), usual_sizes(instance, free.options)
+    smoothing, absences, climbing = ROUGHEST * stake, free.absence * instance.items["required"], True
+    while smoothing >= FINEST * stake:
+        options, reach = free.options, 10 * free.absence
         if options.shape[1] < len(instance.bins):
-            reach = REACH * share * stake
+            reach = REACH * smoothing
             # The nearest bins stay listed, or all items would flock to whichever bins were cheap in the last round.
             options = options if latest is free else np.concatenate([options[:, :-1], latest.options], 1, dtype=OPTION)
-        prices = _best_on(instance, options, absences, latest.limits, reach, share * stake, run)
-        latest = at_prices(instance, prices, shortlist(instance, prices, quota(instance), run.interrupted), absence)
+        prices = _best_on(instance, options, absences, latest.limits, reach, smoothing, run)
+        # Where items must be left out, prices have far to climb, so the rounds first get rougher.
+        climbing &= reach < free.absence and bool(np.median((prices - latest.limits) * sizes) > 0.9 * reach)
+        smoothing *= REFINEMENT if climbing else 1 / REFINEMENT
+        listed = shortlist(instance, prices, quota(instance), run.interrupted)
+        latest = at_prices(instance, prices, listed, free.absence)
         yield latest

@@ -18,6 +18,8 @@ CHOICES = 12
 HOT, COLD = 1.0, 0.12  # As multiples of the guide's scale.
 OVERLOAD_SHARES = 0.2, 0.07  # The part of the time for which a limit is overloaded, when hot and when cold.
 OVERLOADED_AT_END = 2  # Limits at a time, however many there are, so that the last plans are nearly valid.
+ROUGH_PART = 0.4  # Of the cooling, in which missing less comes before all else.
+FEW_OVERLOADS, RELIEF_INTERVAL, RELIEF_TRIES = 40, 5, 15_000
 RENT = 0.9  # As a share of a pool's price.
 
 
@@ -68,6 +70,7 @@ class AssignmentSearcher(Searcher):
         pools["rent"] = RENT * pools["price"]
         self.tree = Tree.of(guide.choices, len(instance.bins))
         self.rng = random_state(settings.seed, lane)
+        self.turns = 0
         self.odds = np.array([ODDS[move] * (move in (settings.moves or ())) for move in annealing.MOVES])
 
     def _seated(self) -> Candidate:
@@ -81,13 +84,13 @@ class AssignmentSearcher(Searcher):
         return self._seated()
 
     def _start(self, solution: Array, cooled: float) -> None:
-        """While a pool is short no limit may be overloaded, since any charge would be worth paying."""
+        """No limit may be overloaded while a pool is short, or while a partial plan is being finished."""
         instance, state = self.instance, self.seating.state[0]
         load(self.seating, solution, self.priority, False)
         absent = instance.items["required"] & (self.seating.seats["bin"] == instance.nowhere)
-        short = state["missing"] > absent.sum()
-        state["toll"], state["pull"] = 4 * instance.penalty * short, instance.penalty * (cooled < 0.5)
-        if short and state["overloaded"]:
+        strict = state["missing"] > absent.sum() * (cooled < ROUGH_PART)
+        state["toll"], state["pull"] = 4 * instance.penalty * strict, instance.penalty * (cooled < ROUGH_PART)
+        if strict and state["overloaded"]:
             self.valid(solution)
         state["overloaded"] -= np.count_nonzero(
             self.tree.closed & (self.seating.uses["room"][: len(self.tree.closed)] < 0)
@@ -111,11 +114,17 @@ class AssignmentSearcher(Searcher):
         passed_valid = annealing.anneal(self.seating, self.tree, schedule, self.rng, best, wins)
         cost, ended = self._seated()
         current = Candidate(cost - float((uses["charge"] * np.minimum(uses["room"], 0)).sum()), ended)
-        if not passed_valid:
-            charges = uses["charge"].copy()
-            annealing.relieve(self.seating, self.tree, schedule.movable, self.rng)
-            uses["charge"], best = charges, self.seating.seats["bin"]
-        return Turn(current, self.valid(best.copy()), dict(zip(annealing.MOVES, wins.tolist(), strict=True)))
+        best = best if passed_valid else self._relieved(schedule.movable)
+        return Turn(current, self.valid(best), dict(zip(annealing.MOVES, wins.tolist(), strict=True)))
+
+    def _relieved(self, movable: Array) -> Array:
+        """The seated solution with its overloads worked off. Where they are many, that is tried only now and then."""
+        self.turns += 1
+        if self.seating.state[0]["overloaded"] <= FEW_OVERLOADS or self.turns % RELIEF_INTERVAL == 0:
+            charges = self.seating.uses["charge"].copy()
+            annealing.relieve(self.seating, self.tree, movable, RELIEF_TRIES, self.rng)
+            self.seating.uses["charge"] = charges
+        return self.seating.seats["bin"].copy()
 
     def keys(self, solution: Array) -> Array:
         """An item's key names its bin. The keys of neighbouring items stand together."""

@@ -174,7 +174,7 @@ def _best_with_room(seating: Seating, item: int) -> int:
 
 @kernel
 def load(seating: Seating, solution: Array, order: Array, within_limits: bool) -> None:
-    """Seat the items in this order. Those that are loose, or cannot sit where they should, then take the best room left."""
+    """Seat the items in this order. Any that is loose, or cannot sit where it should, then takes the best room left."""
     instance, state = seating.instance, seating.state[0]
     state.cost, state.missing, state.overloaded, state.steps = 0.0, 0, 0, 0
     for limit in range(len(seating.uses)):

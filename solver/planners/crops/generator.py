@@ -1,11 +1,13 @@
 """Synthetic farms and mills in north-eastern Thailand."""
 
+from typing import Any
+
 import numpy as np
 
 from solver.planners import synthetic
 from solver.planners.spec import Rows
 
-CROPS = [
+CROPS: list[list[Any]] = [
     ["crop", "price", "yield", "cost_per_area", "cost_per_ton", "fixed_cost", "truck_capacity", "cost_per_km"],
     ["rice", 11500, 0.45, 3300, 160, 1500, 8, 14],
     ["cassava", 2550, 3.4, 6000, 130, 2000, 12, 18],
@@ -30,7 +32,7 @@ EXAMPLE: Rows = {
     "FarmCrops": [["farm", "crop", "yield"], ["Hill farm", "rice", 0], ["East farm", "sugarcane", 12]],
     "Settings": [["setting", "value"], ["title", "Example district"], ["currency", "THB"], ["area_unit", "rai"]],
 }
-# For each crop: what its mills are called, how many there are to 1,293 farms, and the share of all land that they can serve.
+# For each crop: its mills' name, their number to 1,293 farms, and the share of all land that they can serve.
 MILLS = {"rice": ("rice mill", 95, 0.55), "cassava": ("starch mill", 98, 0.35), "sugarcane": ("sugar mill", 19, 0.28)}
 
 

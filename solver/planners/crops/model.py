@@ -69,7 +69,7 @@ class CropsModel(AssignmentModel):
     def _roulette(self, name: str | None) -> Array:
         crops = self.book["Crops"]
         if name == "capacity":
-            return self.mills.groupby("crop").capacity.sum().reindex(crops.crop, fill_value=0).to_numpy()
+            return terms.capacities(self.book)
         return np.ones(len(crops)) if name == "equal" else crops[name or "price"].to_numpy()
 
     def key_space(self, settings: Settings) -> CropKeys:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,8 @@ def warnings(book: Book) -> list[str]:
     found = [f"Not every farm can be planned: {shortage}." for shortage in _shortages(book, tons)]
     if crops.min_area.sum() > farms.area.sum() + TOLERANCE:
         found.append(
-            f"The crops' least areas add up to {amount(crops.min_area.sum(), unit)}, but all farms have {amount(farms.area.sum(), unit)}."
+            f"The crops' least areas add up to {amount(crops.min_area.sum(), unit)}, "
+            f"but all farms have {amount(farms.area.sum(), unit)}."
         )
     for position, crop in enumerate(crops.itertuples()):
         if (crop.min_area > 0 or book.settings["grow_every_crop"]) and (why := why_short(book, position)):
@@ -48,9 +49,9 @@ def warnings(book: Book) -> list[str]:
         f"The price of {crop.crop}, {amount(crop.price)}, looks like one per kilogram. Prices are per ton."
         for crop in crops[cheap].itertuples()
     ]
+    stuck = farms.pinned & np.isinf(tons).all(axis=1)
     groups = {
-        "Pinned to a crop and a mill that do not go together, or to a crop that it cannot grow or sell": farms.pinned
-        & np.isinf(tons).all(axis=1),
+        "Pinned to a crop and a mill that do not go together, or to a crop that it cannot grow or sell": stuck,
         "Pinned to none, and so fallow although it has a fixed_mill": farms.barred & (farms.fixed_mill != ""),
     }
     return found + [f"{text}: {listing(farms.farm[rows])}." for text, rows in groups.items() if rows.any()]
@@ -64,30 +65,32 @@ def _possible_tons(book: Book) -> Array:
 
 def _shortages(book: Book, tons: Array) -> list[str]:
     """The simple sums that show that not all farms fit, each as a clause."""
-    farms, crops, mills, unit = terms.farms(book), book["Crops"], book["Mills"], book.settings["area_unit"]
+    farms, crops, unit = terms.farms(book), book["Crops"], book.settings["area_unit"]
     possible = np.isfinite(tons) & farms.required.to_numpy()[:, None]
-    capacity = mills.groupby("crop").capacity.sum().reindex(crops.crop, fill_value=0).to_numpy()
-    found = []
+    placeable, found = possible.any(axis=1), []
     for position, crop in enumerate(crops.itertuples()):
-        tied = farms.assign(tons=tons[:, position])[possible[:, position] & (possible.sum(axis=1) == 1)]
-        whose = f"the farms that can grow only {crop.crop}"
-        if tied.tons.sum() > capacity[position] + TOLERANCE:
-            found.append(
-                f"{whose} harvest {amount(tied.tons.sum(), 't')}, and its mills take {amount(capacity[position], 't')}"
-            )
-        if tied.area.sum() > crop.max_area + TOLERANCE:
-            found.append(f"{whose} have {amount(tied.area.sum(), unit)}, and its most is {amount(crop.max_area, unit)}")
-        own = mills[mills.crop == crop.crop].join(tied.groupby("fixed_mill").tons.sum(), on="mill")
-        found += [
-            f"the farms pinned to {mill.mill} harvest {amount(mill.tons, 't')} of {crop.crop}, and it takes {amount(mill.capacity, 't')}"
-            for mill in own[own.tons > own.capacity + TOLERANCE].itertuples()
-        ]
-    placeable = possible.any(axis=1)
-    if farms.area[placeable].sum() > crops.max_area.fillna(math.inf).sum() + TOLERANCE:
-        found.append(
-            f"the farms have {amount(farms.area[placeable].sum(), unit)}, and the crops' most areas add up to {amount(crops.max_area.sum(), unit)}"
-        )
-    return found or _harvest_too_large(tons[placeable], capacity)
+        tied = possible[:, position] & (possible.sum(axis=1) == 1)
+        found += _crop_shortages(book, crop, farms.assign(tons=tons[:, position])[tied])
+    land, most = farms.area[placeable].sum(), crops.max_area.fillna(math.inf).sum()
+    if land > most + TOLERANCE:
+        found.append(f"the farms have {amount(land, unit)}, and the crops' most areas add up to {amount(most, unit)}")
+    return found or _harvest_too_large(tons[placeable], terms.capacities(book))
+
+
+def _crop_shortages(book: Book, crop: Any, tied: pd.DataFrame) -> list[str]:
+    """The same for the farms that can grow only this crop."""
+    mills = book["Mills"][book["Mills"].crop == crop.crop].join(tied.groupby("fixed_mill").tons.sum(), on="mill")
+    whose, unit = f"the farms that can grow only {crop.crop}", book.settings["area_unit"]
+    sums = [
+        (f"{whose} harvest", tied.tons.sum(), "its mills take", mills.capacity.sum(), "t"),
+        (f"{whose} have", tied.area.sum(), "its most is", crop.max_area, unit),
+        *((f"the farms pinned to {m.mill} harvest", m.tons, "it takes", m.capacity, "t") for m in mills.itertuples()),
+    ]
+    return [
+        f"{who} {amount(needed, measure)}, and {limit} {amount(room, measure)}"
+        for who, needed, limit, room, measure in sums
+        if needed > room + TOLERANCE
+    ]
 
 
 def _harvest_too_large(tons: Array, capacity: Array) -> list[str]:
@@ -97,7 +100,8 @@ def _harvest_too_large(tons: Array, capacity: Array) -> list[str]:
         needed, room = (tons * weights).min(axis=1).sum(), ((capacity + TOLERANCE) * weights).sum()
         if needed > room:
             return [
-                f"whatever is grown, the harvest is larger than all mills take, which is at most {math.ceil(100 * room / needed)}% of it"
+                f"whatever is grown, the harvest is larger than all mills take, "
+                f"which is at most {math.ceil(100 * room / needed)}% of it"
             ]
     return []
 
@@ -120,7 +124,8 @@ def why_short(book: Book, position: int) -> str:
         return f"Impossible, because the farms that can grow and sell it have {amount(found.area.sum(), unit)}."
     least = crop.min_area * (found.tons / found.area).min()
     if least > capacity.sum() + TOLERANCE:
-        return f"Impossible, because that area yields at least {amount(least, 't')}, and its mills take {amount(capacity.sum(), 't')}."
+        taken = amount(capacity.sum(), "t")
+        return f"Impossible, because that area yields at least {amount(least, 't')}, and its mills take {taken}."
     return ""
 
 

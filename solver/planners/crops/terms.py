@@ -21,6 +21,11 @@ def farms(book: Book) -> pd.DataFrame:
     return table.assign(barred=barred, pinned=pinned, required=pinned | (~barred & (not book.settings["allow_fallow"])))
 
 
+def capacities(book: Book) -> Array:
+    """Of all the mills for each crop."""
+    return book["Mills"].groupby("crop").capacity.sum().reindex(book["Crops"].crop, fill_value=0).to_numpy()
+
+
 def harvests(book: Book, farm: Array, crop: Array) -> pd.DataFrame:
     """What each of these farms would get from each of these crops, before haulage. Both are given by position."""
     crops, own, area = book["Crops"], book["FarmCrops"], book["Farms"].area.to_numpy()[farm]
