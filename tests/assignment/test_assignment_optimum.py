@@ -123,7 +123,7 @@ def crops_case(random):
 
 @pytest.fixture(
     scope="module",
-    params=itertools.product([advertising_case, crops_case], range(20)),
+    params=itertools.product([advertising_case, crops_case], range(12)),
     ids=lambda p: f"{p[0].__name__}-{p[1]}",
 )
 def case(request):

@@ -1,4 +1,4 @@
-"""Raises a run's floor: by prices, by knapsacks, and by HiGHS on what a better plan could still use."""
+"""Raises a run's floor: by prices, by knapsacks, and by searching all that a better plan could still use."""
 
 from __future__ import annotations
 
@@ -91,11 +91,8 @@ class Prover:
             return
         self.deadline = run.seconds + share * run.seconds_left
         self.batches = math.inf if run.settings.time else BATCHES
-        if (
-            not missing
-            and self.multipliers is None
-            and len(self.instance.items) <= CROWDED_BIN * len(self.instance.bins)
-        ):
+        crowded = len(self.instance.items) > CROWDED_BIN * len(self.instance.bins)
+        if not missing and not crowded and self.multipliers is None:
             self._ascend(run)
         if "core" in (run.settings.moves or ()):
             if not missing and self.multipliers is not None:

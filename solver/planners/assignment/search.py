@@ -19,7 +19,9 @@ HOT, COLD = 1.0, 0.12  # As multiples of the guide's scale.
 OVERLOAD_SHARES = 0.2, 0.07  # The part of the time for which a limit is overloaded, when hot and when cold.
 OVERLOADED_AT_END = 2  # Limits at a time, however many there are, so that the last plans are nearly valid.
 ROUGH_PART = 0.4  # Of the cooling, in which missing less comes before all else.
-FEW_OVERLOADS, RELIEF_INTERVAL, RELIEF_TRIES = 40, 5, 15_000
+FEW_OVERLOADS = 40
+RELIEF_INTERVAL = 5  # Turns, where overloads are many.
+RELIEF_TRIES = 15_000
 RENT = 0.9  # As a share of a pool's price.
 
 
@@ -92,9 +94,8 @@ class AssignmentSearcher(Searcher):
         state["toll"], state["pull"] = 4 * instance.penalty * strict, instance.penalty * (cooled < ROUGH_PART)
         if strict and state["overloaded"]:
             self.valid(solution)
-        state["overloaded"] -= np.count_nonzero(
-            self.tree.closed & (self.seating.uses["room"][: len(self.tree.closed)] < 0)
-        )
+        others = self.seating.uses[: len(instance.bins)][self.tree.closed]  # Their own threads see to them.
+        state["overloaded"] -= np.count_nonzero(others["room"] < 0)
 
     def _schedule(self, rounds: int, cooled: float) -> annealing.Schedule:
         heat = self.guide.scale * HOT * (COLD / HOT) ** cooled
