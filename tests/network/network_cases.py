@@ -48,7 +48,7 @@ def random_sheets(seed, size=4):
     sites = pd.DataFrame({"site": names, "area": random.integers(5, 20, size) * (np.arange(size) % 7 != 1)})
     sites[["x", "y"]] = random.uniform(0, 12, (size, 2))
     if seed % 2:
-        rare = min(0.25, 2 / size)
+        rare = min(0.5, 2 / size)
         sites["fixed_crop"] = random.choice(["", *crops], size, p=[0.7, 0.1, 0.1, 0.1])
         for column in ("point_here", "factory_here"):
             sites[column] = random.choice(["may", "must", "never"], size, p=[1 - rare, rare / 2, rare / 2])

@@ -8,7 +8,7 @@ from network_cases import CROP, BruteForce, line, plan, random_sheets
 
 import solver
 from solver.compiled import random_state
-from solver.planners.network import annealing, generator, settling, shifts, state
+from solver.planners.network import annealing, generator, regions, settling, shifts, state
 from solver.problem import Problem
 from solver.search.keys import cost_of
 from solver.search.run import Run
@@ -73,8 +73,7 @@ def test_exact_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", TINY)
-def test_the_local_search_alone_finds_the_best_tiny_plan(seed, monkeypatch):
-    monkeypatch.setattr("solver.planners.network.model.PROVABLE_SIZE", 0)
+def test_auto_finds_the_best_tiny_plan(seed):
     problem, missing, profit = tiny(seed)
     result = solver.solve(problem, generations=30, threads=1)
     assert result.remarks == []
@@ -93,7 +92,7 @@ def test_no_floor_is_above_the_best_cost(seed, listed, monkeypatch):
 
 
 def test_the_tiny_cases_cover_complete_and_impossible_ones():
-    assert 5 <= sum(tiny(seed)[1] > 0 for seed in TINY) <= len(TINY) - 5
+    assert 0 < sum(tiny(seed)[1] > 0 for seed in TINY) < len(TINY) / 2
 
 
 def loose_network(seed):
@@ -176,7 +175,8 @@ def test_a_trial_with_another_plans_keys_becomes_that_plan():
     assert (searcher.follow(model.baseline().solution, searcher.keys(wanted), np.ones(40, bool)) == wanted).all()
 
 
-def test_auto_reaches_the_known_optimum():
+def test_the_local_search_alone_reaches_the_known_optimum(monkeypatch):
+    monkeypatch.setattr("solver.planners.network.model.PROVABLE_SIZE", 0)
     problem = solver.load(Path(__file__).parent / "network-10.xlsx")
     assert round(solver.solve(problem, generations=60, threads=1).objective, 2) == 10_246_987.55
 
@@ -201,6 +201,15 @@ def test_a_divided_plan_joins_to_the_same_and_shares_out_the_counts():
     parts = model.divide(solution, searchers)
     assert (model.join(parts) == solution).all()
     assert (sum(part[600:] for part in parts) == model.instance.most_open.T).all()
+
+
+def test_a_region_takes_in_the_hosts_that_its_sites_depend_on():
+    problem = line(rice={"max_factories": 2})
+    model = problem.spec.model(problem.book)
+    solution = model.candidate(plan("A rice B B", "B rice Y Y", "C rice Y Y")).solution
+    for seed in range(8):
+        (part,) = regions.patches(model.instance, solution, 1, 1, np.random.default_rng(seed))
+        assert (part[:4] == solution).all()
 
 
 def test_exact_refuses_a_large_case():

@@ -13,6 +13,8 @@ from solver.planners.network.state import Network, assign, commit, crop_of, is_s
 
 MOVES = ("shift", "swap", "relocate", "points", "relink", "factories", "crops")
 SHIFT, SWAP, RELOCATE, POINTS, RELINK, FACTORIES, CROPS = range(len(MOVES))
+SITE_REACH, FACILITY_REACH = 48, 128  # Among how many neighbours a partner is drawn, the nearer more often.
+VISITS = 16
 FAR_ODDS = 0.02  # Of a partner from anywhere; capacity or prices may make a distant point the right one.
 
 
@@ -21,9 +23,7 @@ class Schedule(NamedTuple):
     site_heat: float
     facility_heat: float
     site_share: float  # Of the work.
-    visits: int
-    hope: float
-    reach: int
+    hope: float  # What a visit to a point may gain at most, in settling.
 
 
 @inlined
@@ -31,7 +31,7 @@ def _partner(net: Network, site: int, reach: int, rng: Array) -> int:
     draw = uniform(rng)
     if draw < FAR_ODDS:
         return below(rng, net.instance.sites)
-    return net.instance.near[site, int(draw * uniform(rng) * min(2 * reach, net.instance.near.shape[1]))]
+    return net.instance.near[site, int(draw * uniform(rng) * min(reach, net.instance.near.shape[1]))]
 
 
 @inlined
@@ -127,9 +127,9 @@ def _change_factories(net: Network, point: int, other: int, rng: Array) -> None:
         link(net, second, second)
         for site in net.instance.near[row.host]:
             nearby = net.sites[site].parent
-            if row.load < wanted and net.points[nearby].crop == row.crop and net.factories[nearby].size == 0:
-                if net.points[nearby].parent != second:
-                    link(net, nearby, second)
+            is_free = net.factories[nearby].size == 0 and net.points[nearby].parent != second
+            if is_free and row.load < wanted and net.points[nearby].crop == row.crop:
+                link(net, nearby, second)
         return
     target = _new_place(net, other, rng)
     if net.factories[target].allowed and may_open(net, target):
@@ -166,9 +166,9 @@ def _pick(odds: Array, first: int, end: int, rng: Array) -> int:
 @inlined
 def _try_facilities(net: Network, move: int, site: int, schedule: Schedule, rng: Array) -> bool:
     totals, tolerance = net.totals[0], allowance(rng, schedule.facility_heat)
-    change_facilities(net, move, site, _partner(net, site, 64, rng), rng)
+    change_facilities(net, move, site, _partner(net, site, FACILITY_REACH, rng), rng)
     if is_sound(net, 0):
-        settle(net, schedule.visits, tolerance, schedule.hope)
+        settle(net, VISITS, tolerance, schedule.hope)
     return keep_if(net, 0, 0.0, -np.inf if totals.strict and totals.strained else tolerance)
 
 
@@ -182,7 +182,7 @@ def anneal(net: Network, seeds: Array, schedule: Schedule, odds: Array, rng: Arr
         totals.work += 1
         if on_sites < schedule.site_share * (totals.work - start):
             move = _pick(odds, SHIFT, POINTS, rng)
-            made = move_site(net, move, site, _partner(net, site, schedule.reach, rng), schedule.site_heat, rng)
+            made = move_site(net, move, site, _partner(net, site, SITE_REACH, rng), schedule.site_heat, rng)
             on_sites += totals.work - before
         else:
             move = _pick(odds, POINTS, len(odds), rng)

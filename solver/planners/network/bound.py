@@ -18,14 +18,14 @@ from solver.bundle import Bundle
 from solver.compiled import Array, inlined, kernel, record
 from solver.geo.distances import nearest_columns
 from solver.planners.network.instance import FACTORY, POINT, Instance
-from solver.planners.network.search import T, money_scale
+from solver.planners.network.search import money_scale
 from solver.search.run import Run
 
 BID = record(site="i8", gain="f8", tons="f8")
-MOST_STEPS = int(T("BSTEPS", 600))
-TIME_SHARE = T("BSHARE", 0.06)
-FIRST_STEP, LAST_STEP = T("B0", 0.5), T("B1", 0.003)  # As multiples of the money scale.
-MEMORY = T("BMEM", 0.7)  # The weight of the earlier directions in the next.
+MOST_STEPS = 600
+TIME_SHARE = 0.04
+FIRST_STEP, LAST_STEP = 0.5, 0.003  # As multiples of the money scale.
+MEMORY = 0.7  # The weight of the earlier directions in the next.
 
 
 @dataclass(frozen=True)
@@ -184,14 +184,14 @@ class Relaxation:
         shortfall = (harvest - room) / np.maximum(np.maximum(harvest, room), 1e-9)
         return float(bound), [
             grows - served,
-            T("BROOM", 0.3) * shortfall,
-            T("BRENT", 1) * stray,
+            0.3 * shortfall,
+            stray,
             10 * self.must * (1 - opens.sum(axis=1)),
         ]
 
     def step(self, slopes: list[Array], length: float) -> None:
         for values, direction, slope in zip(self.multipliers, self.directions, slopes, strict=True):
-            direction += (1 - MEMORY) * (np.maximum(slope, -T("BCLIP", 10)) - direction)
+            direction += (1 - MEMORY) * (np.maximum(slope, -10) - direction)
             np.maximum(values + length * direction, 0, out=values)
         np.minimum(self.offers, self.most_offers, out=self.offers)
 

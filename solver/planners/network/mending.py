@@ -6,7 +6,7 @@ from solver.compiled import inlined, kernel
 from solver.planners.network import facilities
 from solver.planners.network.facilities import id_of
 from solver.planners.network.instance import FACTORY, NONE, POINT, neighbour
-from solver.planners.network.shifts import has_room, may_shift, shift_anywhere, shift_change, shift_nearby
+from solver.planners.network.shifts import best_nearby, has_room, may_shift, shift_anywhere, shift_change
 from solver.planners.network.state import Network, assign, commit, crop_of, factory_stands, keep_if, point_stands
 
 FAILED_OPENINGS = 6  # After so many in a row, the remaining sites are unlikely to do better.
@@ -23,24 +23,31 @@ def _next_point(net: Network, tier: int, point: int) -> int:
 
 
 @inlined
+def _best_to_shed(net: Network, tier: int, facility: int) -> tuple[int, int]:
+    """The site and the neighbouring point that relieve a facility most cheaply; else its largest site and nowhere."""
+    nowhere, point = net.instance.nowhere, _first_point(net, tier, facility)
+    best, best_target, least = NONE, nowhere, 0.0
+    while point != NONE:
+        site = net.points[point].first
+        while site != NONE:
+            target, change = best_nearby(net, site)
+            if change > -1e-6 * net.instance.penalty:
+                target, change = nowhere, -1e-12 * net.sites[site].tons * may_shift(net, site, nowhere)
+            if change < least:
+                best, best_target, least = site, target, change
+            site = net.sites[site].next
+        point = _next_point(net, tier, point)
+    return best, best_target
+
+
+@inlined
 def _relieve(net: Network, tier: int, facility: int) -> None:
-    """Shed a facility's excess to neighbouring points, and what they cannot take by leaving out its largest sites."""
     row = net.facilities[tier, facility]
-    for attempt in range(net.instance.sites):
-        largest, point = NONE, _first_point(net, tier, facility)
-        while point != NONE and row.load > row.most:
-            site = net.points[point].first
-            while site != NONE and row.load > row.most:
-                following = net.sites[site].next
-                moved = attempt == 0 and shift_nearby(net, site)
-                if not moved and may_shift(net, site, net.instance.nowhere):
-                    largest = site if largest == NONE or net.sites[site].tons > net.sites[largest].tons else largest
-                site = following
-            point = _next_point(net, tier, point)
-        if row.load <= row.most or largest == NONE:
+    while row.load > row.most:
+        site, target = _best_to_shed(net, tier, facility)
+        if site == NONE:
             return
-        if may_shift(net, largest, net.instance.nowhere):
-            assign(net, largest, net.instance.nowhere)
+        assign(net, site, target)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """The supply network as the search sees it."""
 
+import functools
 import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -9,11 +10,12 @@ import pandas as pd
 
 from solver.compiled import Array
 from solver.errors import InputError
-from solver.planners.network import bound, decoder, exact, instance
+from solver.planners.network import bound, decoder, exact, instance, regions
 from solver.planners.network.instance import FACTORY, POINT
-from solver.planners.network.search import ELSEWHERE, NetworkSearcher, T, valid
+from solver.planners.network.search import NetworkSearcher, valid
 from solver.planners.network.state import Network
 from solver.planners.network.terms import Terms
+from solver.search.auto import GENERATIONS_A_SECOND
 from solver.search.model import Candidate, Model
 from solver.search.run import Run
 from solver.search.settings import Settings
@@ -23,7 +25,8 @@ from solver.workbook.book import Book
 # The integer model's size is crops × sites × sites.
 EXACT_SIZE = 3200
 PROVABLE_SIZE = 300
-PROOF_NODES = 10  # For each generation, where no clock may decide.
+# In rounds for each site: what one member needs, what the whole plan gets before any region does, and a region's due.
+SETTLING_ROUNDS, AMPLE_ROUNDS, REGION_ROUNDS = 40_000, 400_000, 12_000
 DIVISIBLE_FACTORIES = 6  # A thread needs this many for a part to be worth having.
 
 
@@ -38,9 +41,9 @@ class NetworkModel(Model):
         self.dimensions = self.items + self.instance.crops - 1
         self.size = self.instance.crops * self.items**2
         self.rounds = min(10_000 * self.items, 300_000 + 40 * self.items)
-        self.settling_rounds = T("SETTLE", 1500) * self.items**2
+        self.settling_rounds = SETTLING_ROUNDS * self.items
         self.polish_share = 0.95 if self.size <= PROVABLE_SIZE else 0.0
-        self._cuts = np.random.default_rng(0)
+        self._random = np.random.default_rng(0)
 
     def key_space(self, settings: Settings) -> decoder.NetworkKeys:
         return decoder.NetworkKeys.of(self.instance)
@@ -81,14 +84,40 @@ class NetworkModel(Model):
         return valid(Network.of(self.instance), solution)
 
     def prepare(self, run: Run) -> None:
+        """The bound, and then a quick plan, since a long annealing has no good one until late."""
+        settings = run.settings
         bound.raise_floor(self.instance, run)
+        self._random = np.random.default_rng(settings.seed)
+        generations = min((settings.time or math.inf) * GENERATIONS_A_SECOND, settings.generations or math.inf)
+        rounds_a_site = min(generations * self.rounds, settings.evaluations or math.inf) / self.items
+        if self.size <= PROVABLE_SIZE or run.best is None:
+            return
+        if "regions" in (settings.moves or ()):
+            self.polish_share = min(0.3, max(0.0, 1 - AMPLE_ROUNDS / rounds_a_site))
+        if generations >= 200:
+            searcher = self.searcher(settings, 0)
+            run.offer(searcher.valid(searcher.rework(run.best.solution, min(4000, rounds_a_site / 30), run)))
 
     def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
-        """Try once for a proof."""
-        self.polish_share = 0.0
-        nodes = {} if run.settings.time else {"mip_max_nodes": PROOF_NODES * (run.settings.generations or 100)}
-        exact.solve(self.instance, self.terms.travel.matrix(), run, 0.8 * run.seconds_left, **nodes)
+        if self.size > PROVABLE_SIZE:
+            self._rework(run, searchers, threads)
+            return True
+        self.polish_share = 0.0  # One try at a proof is enough.
+        nodes = {} if run.settings.time else {"mip_max_nodes": run.settings.generations or 100}
+        exact.solve(self.instance, self.terms.travel.matrix(), run, 0.9 * run.seconds_left, **nodes)
         return False
+
+    def _rework(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> None:
+        """Anneal a few neighbouring factories afresh on each thread, and keep what comes out better."""
+        assert run.best is not None
+        solution, rounds = run.best.solution, REGION_ROUNDS * (run.settings.effort or 1)
+        parts = regions.patches(self.instance, solution, len(searchers), int(self._random.integers(3, 7)), self._random)
+        pairs = zip(searchers, parts, strict=False)
+        tasks = [functools.partial(searcher.rework, part, rounds, run) for searcher, part in pairs]
+        if tasks:
+            reworked = searchers[0].valid(regions.joined(solution, run.in_lanes(threads, tasks)))
+            run.count(0, {"regions": run.offer(reworked)})
+        run.count(1)
 
     def exact(self, run: Run) -> None:
         if self.size > EXACT_SIZE:
@@ -101,46 +130,11 @@ class NetworkModel(Model):
         exact.solve(self.instance, self.terms.travel.matrix(), run)
 
     def divide(self, solution: Array, searchers: list[Any]) -> list[Array] | None:
-        """Cut the plan into strips of whole factories, in a new direction each time. Spare counts are dealt out."""
-        lanes, nowhere = len(searchers), self.instance.nowhere
-        planned = solution[:, POINT] != nowhere
-        if len(np.unique(solution[planned, FACTORY])) < DIVISIBLE_FACTORIES * lanes:
+        lanes, is_complete = len(searchers), all(searcher.seen_complete for searcher in searchers)
+        if not is_complete or len(np.unique(solution[:, FACTORY])) < DIVISIBLE_FACTORIES * lanes:
             return None
-        if not all(searcher.seen_complete for searcher in searchers):
-            return None
-        along = self.instance.positions @ self._cuts.normal(size=3)
-        along = along[np.where(planned, solution[:, FACTORY] % self.items, np.arange(self.items))]
-        lane_of = np.searchsorted(np.sort(along), along) * lanes // self.items
-        hosts = solution[planned] % self.items
-        if len(np.unique(lane_of)) < lanes:
-            return None
-        lane_of = _with_hosts(lane_of, np.flatnonzero(planned), hosts)
-        used = [self._counts(solution[planned & (lane_of == lane)]) for lane in range(lanes)]
-        spare, turn = self.instance.most_open.T - sum(used), self._cuts.integers(lanes)
-        parts = [
-            np.vstack(
-                [
-                    np.where(lane_of[:, None] == lane, solution, ELSEWHERE),
-                    own + (spare + (lane + turn) % lanes) // lanes,
-                ]
-            )
-            for lane, own in enumerate(used)
-        ]
-        return [part.astype(np.int32) for part in parts] if all(own.any() for own in used) else None
-
-    def _counts(self, rows: Array) -> Array:
-        """The open points and factories, by crop and tier."""
-        return np.column_stack(
-            [np.bincount(np.unique(ids) // self.items, minlength=self.instance.crops) for ids in rows.T]
-        )
+        parts = regions.strips(self.instance, solution, lanes, self._random)
+        return parts if len(parts) == lanes else None
 
     def join(self, parts: list[Array]) -> Array:
-        return np.max([part[: self.items] for part in parts], axis=0)
-
-
-def _with_hosts(lane_of: Array, sites: Array, hosts: Array) -> Array:
-    """Move sites to lower lanes until each is in the lane of its point's and its factory's hosts."""
-    while (lane_of[hosts] != lane_of[sites, None]).any():
-        np.minimum.at(lane_of, hosts, lane_of[sites, None])
-        lane_of[sites] = lane_of[hosts].min(axis=1)
-    return lane_of
+        return regions.joined(parts[0][: self.items], parts[1:])

@@ -1,35 +1,27 @@
 """One thread's local search on the network."""
 
-import os
-
 import numpy as np
 
 from solver.compiled import Array, random_state
 from solver.planners.network import annealing, mending, state
 from solver.planners.network.instance import FACTORY, POINT, Instance
+from solver.planners.network.regions import ELSEWHERE
 from solver.planners.network.state import Network
 from solver.search.model import Candidate, Searcher, Turn
+from solver.search.run import Run
 from solver.search.settings import Settings
 
 
-def T(name, default):
-    return float(os.environ.get(name, default))
-
-
-SITE_ODDS = {"shift": 0.45, "swap": 0.5, "relocate": T("RELOC", 0.05)}
-FACILITY_ODDS = {
-    "points": T("PTS", 0.45),
-    "relink": T("RELINK", 0.3),
-    "factories": T("FAC", 0.2),
-    "crops": T("CROPS", 0.05),
-}
-# Pairs of values for a hot and a cold search. Heat is a multiple of `money_scale`, a charge one of `_usual_charges`.
-SITE_HEAT = T("SH0", 0.3), T("SH1", 0.01)
-FACILITY_HEAT = T("FH0", 1.0), T("FH1", 0.03)
-CHARGE = T("C0", 1.0), T("C1", 8.0)
-STEP = T("ST0", 0.01), T("ST1", 0.1)  # The charge for any strain at all, in sites' worth of tons.
-SITE_SHARE = T("SS0", 0.3), T("SS1", 0.7)
-ELSEWHERE = -1  # Marks the sites of another thread's part.
+SITE_ODDS = {"shift": 0.45, "swap": 0.5, "relocate": 0.05}
+FACILITY_ODDS = {"points": 0.45, "relink": 0.3, "factories": 0.2, "crops": 0.05}
+# Pairs of values for a hot and a cold search.
+SITE_HEAT, FACILITY_HEAT = (0.42, 0.03), (1.0, 0.03)  # As multiples of `money_scale`.
+SITE_SHARE = 0.25, 0.7
+CHARGE = 1.0, 12.0  # For a ton out of limits, as a multiple of what room for a ton usually costs.
+STEP = 0.01, 0.1  # The charge for any strain at all, in sites' worth of tons.
+GIVE = 0.45, 0.02  # How far a load may stray from a maximum, in sites for each root of the sites that it holds.
+MARGINS = np.array([[0.3], [0.8]])  # By tier, how much of the give lies below the maximum.
+REWORK_TURNS = 20
 
 
 def valid(net: Network, solution: Array) -> Candidate:
@@ -45,15 +37,22 @@ def money_scale(instance: Instance) -> float:
     if not grown["tons"].any():
         return 1.0
     ways = instance.near_km[:, :12]
-    haulage = grown["rate"][grown["tons"] > 0].mean() * np.mean(ways[np.isfinite(ways)])
+    haulage = grown["rate"][grown["tons"] > 0].mean() * np.where(np.isfinite(ways), ways, 0).mean()
     fixed = (_fixed_per_ton(instance) * instance.usual_tons).sum(axis=0).mean()
     return float(max(haulage + fixed / 4, 1e-3 * grown["cost"][grown["tons"] > 0].mean(), 1e-9 * instance.penalty))
 
 
+def _usual(instance: Instance, term: str) -> Array:
+    """A facility's median term, by tier and crop."""
+    return np.median(instance.facilities[term][:, :-1].reshape(2, instance.crops, -1), axis=2)
+
+
+def _usual_room(instance: Instance) -> Array:
+    return np.clip(_usual(instance, "most"), instance.usual_tons, instance.usual_tons * instance.sites)
+
+
 def _fixed_per_ton(instance: Instance) -> Array:
-    rows = instance.facilities[:, :-1].reshape(2, instance.crops, -1)
-    usual = instance.usual_tons[:, None]
-    return np.median(rows["fixed"] / np.clip(rows["most"], usual, usual * instance.sites), axis=2)
+    return _usual(instance, "fixed") / _usual_room(instance)
 
 
 def _between(ends: tuple[float, float], cooled: float) -> float:
@@ -73,15 +72,15 @@ class NetworkSearcher(Searcher):
         self.odds = np.array(
             [share for odds in (SITE_ODDS, FACILITY_ODDS) for share in _shares(odds, settings.moves or ())]
         )
-        self.scale = money_scale(instance)
-        self.usual_charges = _fixed_per_ton(instance) + T("CH", 0.3) * self.scale / instance.usual_tons
+        self.scale, self.usual_room = money_scale(instance), _usual_room(instance)
+        self.usual_charges = _fixed_per_ton(instance) + 0.3 * self.scale / instance.usual_tons
         self.pressure = np.ones((2, instance.crops))
         self.seen_complete = False
         self.own = np.ones(instance.sites, bool)
 
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
         net, (rows, limits) = self.net, self._take_part(solution)
-        cooled = T("W0", 0) + (T("W", 0.45) - T("W0", 0)) * cooled + (1 - T("W", 0.45)) * cooled ** T("WP", 8)
+        cooled = 0.62 * cooled + 0.38 * cooled**8  # The facilities freeze early, so most of the time is spent hot.
         self._set_charges(cooled)
         if net.totals["strict"][0] or not rounds:
             mended = valid(self.strict, rows)
@@ -100,44 +99,59 @@ class NetworkSearcher(Searcher):
         current, passed = (Candidate(cost, self._as_part(rows, limits)) for cost, rows in (current, passed))
         return Turn(current, passed, dict(zip(annealing.MOVES, wins.tolist(), strict=True)))
 
+    def valid(self, solution: Array) -> Candidate:
+        return valid(self.strict, self._take_part(solution)[0])
+
+    def rework(self, part: Array, rounds_a_site: float, run: Run) -> Array:
+        """The better of a solution, or a part of one, and what a short annealing of its own makes of it."""
+        best, solution = Candidate(self.valid(part).cost - 1e-13 * self.instance.penalty, part), part
+        rounds = int(min(self.own.sum() * rounds_a_site / REWORK_TURNS, 2 * run.model.rounds)) + 1
+        for cooled in np.linspace(0.1, 1, REWORK_TURNS):
+            if run.interrupted():
+                break
+            turn = self.anneal(solution, rounds, cooled)
+            run.count(rounds, turn.wins)
+            best, solution = min(best, turn.best, key=lambda candidate: candidate.cost), turn.current.solution
+        return best.solution
+
     def _schedule(self, rounds: int, cooled: float) -> annealing.Schedule:
         on_sites, on_facilities = self.odds[: annealing.POINTS].any(), self.odds[annealing.POINTS :].any()
         share = _between(SITE_SHARE, cooled) if on_sites and on_facilities else 2.0 * on_sites
-        heats = (self.scale * _between(ends, cooled) for ends in (SITE_HEAT, FACILITY_HEAT))
-        return annealing.Schedule(
-            rounds, *heats, float(share), int(T("VISITS", 16)), T("HOPE", 2) * self.scale, int(T("REACH", 24))
-        )
+        site_heat, facility_heat = (self.scale * _between(ends, cooled) for ends in (SITE_HEAT, FACILITY_HEAT))
+        return annealing.Schedule(rounds, site_heat, facility_heat, float(share), self.scale)
 
     def _set_charges(self, cooled: float) -> None:
-        """Straining limits helps to find a complete plan and to move between tight ones, but not where there is none."""
+        """Straining limits helps to find a complete plan and to move between tight ones, if there are any."""
         net, instance = self.net, self.instance
         net.factories["worth"] = instance.facilities["worth"][FACTORY]
-        if not self.seen_complete and cooled > 0.4:
-            net.make_strict()
-            if cooled < 0.6:  # For a while every ton is a burden, so that small harvests make room for more sites.
-                net.factories["worth"][:-1] = np.repeat(
-                    -instance.penalty / 8 / instance.sites / instance.usual_tons, instance.sites
-                )
+        if self.seen_complete or cooled < 0.35:
+            self._loosen(cooled)
             return
+        net.make_strict()
+        if cooled < 0.5:  # For a while every ton is a burden, so that small harvests make room for more sites.
+            burden = instance.penalty / 8 / instance.sites / instance.usual_tons
+            net.factories["worth"][:-1] = np.repeat(-burden, instance.sites)
+
+    def _loosen(self, cooled: float) -> None:
+        """A maximum starts as a smooth slope, over which sites move freely, and hardens into a wall."""
+        charges, usual = self.net.charges, self.instance.usual_tons
         per_ton = self.usual_charges * self.pressure * _between(CHARGE, cooled)
-        per_ton = np.minimum(per_ton, instance.penalty / 64 / instance.usual_tons)
-        firm = _between((T("L0", 0.01), 1), min(1, cooled / T("LEND", 0.9)))
-        net.charges["under"], net.charges["over"] = per_ton, per_ton * firm
-        net.charges["step"] = per_ton * firm * instance.usual_tons * _between(STEP, cooled)
-        give = instance.usual_tons * _between((T("G0", 2), T("G1", 0.1)), cooled) * np.array([[T("GP", 1)], [1]])
-        net.charges["curve"] = self.usual_charges / 2 / give * T("Q", 1)
-        net.charges["margin"] = give * np.array([[T("MP", 0.3)], [T("MF", 0.8)]]) * min(1, max(0, (1 - cooled) * 5 - 0.5))
-        net.totals["strict"] = False
+        charges["under"] = np.minimum(per_ton, self.instance.penalty / 64 / usual)
+        charges["over"] = charges["under"] * _between((0.01, 1), min(1, cooled / 0.8))
+        charges["step"] = charges["over"] * usual * _between(STEP, cooled)
+        give = np.sqrt(self.usual_room * usual) * _between(GIVE, cooled)
+        charges["curve"] = self.usual_charges / 2 / give
+        charges["margin"] = give * MARGINS * np.clip((0.9 - cooled) * 5, 0, 1)
+        self.net.totals["strict"] = False
 
     def _adapt(self, cooled: float) -> None:
         """Raise the charges of a tier and crop while more of its tons are out of limits than suits the temperature."""
-        net = self.net
+        net, tolerated = self.net, 0.5 * max(0.0, 1 - cooled / 0.7) ** 2
         for tier, crop in np.ndindex(self.pressure.shape):
             rows = net.facilities[tier, net.roster[tier, crop, : net.opened[tier, crop]]]
             out = np.maximum(np.maximum(rows["load"] - rows["most"], rows["least"] - rows["load"]), 0).sum()
-            too_much = out > rows["load"].sum() * T("OUT", 0.5) * max(0.0, 1 - cooled / T("CLEAN", 0.8)) ** 2
-            self.pressure[tier, crop] *= T("UP", 1.1) if too_much else T("DOWN", 0.93)
-        self.pressure = self.pressure.clip(1, 1e6)
+            self.pressure[tier, crop] *= 1.3 if out > tolerated * rows["load"].sum() else 0.9
+        self.pressure = self.pressure.clip(1, 1e6 if cooled > 0.3 else 4)
 
     def _take_part(self, solution: Array) -> tuple[Array, Array]:
         """Shut out the sites of other threads. A part has further rows, with the counts that it may open."""
@@ -176,4 +190,4 @@ class NetworkSearcher(Searcher):
         nearest = (solution[near, POINT] // instance.sites == crops[:, [POINT]]).argmax(axis=1)
         trial = solution.copy()
         trial[movers] = np.where(whole[:, None], wanted, solution[near[np.arange(len(movers)), nearest]])
-        return valid(self.strict, self._take_part(trial)[0]).solution
+        return self.valid(trial).solution

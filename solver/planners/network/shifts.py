@@ -79,8 +79,8 @@ def has_room(net: Network, site: int, point: int) -> bool:
 
 
 @kernel
-def shift_nearby(net: Network, site: int) -> bool:
-    """Move a site to the best of its neighbours' points, if that gains."""
+def best_nearby(net: Network, site: int) -> tuple[int, float]:
+    """The best of a site's neighbours' points and the change in cost, or `nowhere` if none gains."""
     totals = net.totals[0]
     totals.work += 2
     best, least, turn = net.instance.nowhere, -noise(net), totals.work
@@ -91,6 +91,12 @@ def shift_nearby(net: Network, site: int) -> bool:
             change = shift_change(net, site, point)
             if change < least:
                 best, least = point, change
+    return best, least
+
+
+@inlined
+def shift_nearby(net: Network, site: int) -> bool:
+    best = best_nearby(net, site)[0]
     if best != net.instance.nowhere:
         assign(net, site, best)
     return best != net.instance.nowhere
