@@ -91,7 +91,9 @@ class BruteForce:
     def best(self):
         """The fewest sites and pins missed, and then the most profit."""
         outcomes = [
-            outcome for choices in itertools.product(*map(self._choices, range(len(self.sites)))) for outcome in self._outcomes(choices)
+            outcome
+            for choices in itertools.product(*map(self._choices, range(len(self.sites))))
+            for outcome in self._outcomes(choices)
         ]
         return min(outcomes, key=lambda outcome: (outcome[0], -outcome[1]))
 

@@ -95,7 +95,9 @@ def test_a_host_need_not_deliver_to_itself():
 def test_an_absent_or_empty_site_is_left_out_with_the_smallest_change(rows):
     score = solver.check(line(rice={"point_max": 30, "factory_max": 55}), plan(*rows))
     assert score.broken == []
-    reason = "No place was found for it in this time. The rice point at B could take it if factory_max at Y were 5 t higher."
+    reason = (
+        "No place was found for it in this time. The rice point at B could take it if factory_max at Y were 5 t higher."
+    )
     assert score.unplanned == [("A", reason)]
 
 

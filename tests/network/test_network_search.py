@@ -158,7 +158,11 @@ def test_auto_keeps_the_limits_of_larger_awkward_cases(seed):
 
 @pytest.mark.parametrize("method", ["baseline", "de", "auto", "exact"])
 def test_pins_hold_in_every_method(method):
-    pins = {"fixed_crop": ["corn", "", "", ""], "point_here": ["", "never", "", "must"], "factory_here": ["", "", "must", ""]}
+    pins = {
+        "fixed_crop": ["corn", "", "", ""],
+        "point_here": ["", "never", "", "must"],
+        "factory_here": ["", "", "must", ""],
+    }
     assert solver.solve(line(pins), method=method, generations=5, threads=1).violations == []
 
 

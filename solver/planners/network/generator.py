@@ -1,6 +1,7 @@
 """Synthetic rubber and oil palm districts in southern Thailand."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from solver.geo.distances import Array
 from solver.planners import synthetic
 from solver.planners.spec import Rows
 
-TRADE = {
+TRADE: dict[str, list[Any]] = {
     "crop": ["rubber", "oil palm"],
     "yield": [0.26, 2.8],
     "production_cost": [44_000, 3600],

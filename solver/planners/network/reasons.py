@@ -158,8 +158,8 @@ def _price_warnings(terms: Terms) -> list[str]:
         for crop in np.flatnonzero(doubtful.any(axis=1)):
             where = "" if doubtful[crop].all() else f" at {listing(terms.sites[doubtful[crop]])}"
             found.append(
-                f"The {column} of {terms.crops[crop]}{where} is {amount(terms[column][crop, doubtful[crop]][0])}, beside "
-                f"prices of about {amount(usual[crop])}. It looks like a price per kilogram; give it per ton."
+                f"The {column} of {terms.crops[crop]}{where} is {amount(terms[column][crop, doubtful[crop]][0])}, "
+                f"beside prices of about {amount(usual[crop])}. It looks like a price per kilogram, not per ton."
             )
     return found + _cheap_crop_warnings(terms)
 

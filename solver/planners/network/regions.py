@@ -17,7 +17,9 @@ def strips(instance: Instance, solution: Array, number: int, random: np.random.G
     return _parts(instance, solution, np.searchsorted(np.sort(along), along) * number // instance.sites, number, random)
 
 
-def patches(instance: Instance, solution: Array, number: int, factories: int, random: np.random.Generator) -> list[Array]:
+def patches(
+    instance: Instance, solution: Array, number: int, factories: int, random: np.random.Generator
+) -> list[Array]:
     """A few factories each, round sites drawn at random."""
     centres, part_of = _centres(instance, solution), np.full(instance.sites, number)
     is_planned = solution[:, POINT] != instance.nowhere
@@ -45,7 +47,9 @@ def _centres(instance: Instance, solution: Array) -> Array:
     return np.where(factories == instance.nowhere, np.arange(instance.sites), factories % instance.sites)
 
 
-def _parts(instance: Instance, solution: Array, part_of: Array, number: int, random: np.random.Generator) -> list[Array]:
+def _parts(
+    instance: Instance, solution: Array, part_of: Array, number: int, random: np.random.Generator
+) -> list[Array]:
     """The parts below `number` that are not empty. The counts that the plan leaves unused are dealt out among them."""
     planned = np.flatnonzero(solution[:, POINT] != instance.nowhere)
     hosts = solution[planned] % instance.sites

@@ -11,7 +11,6 @@ from solver.search.model import Candidate, Searcher, Turn
 from solver.search.run import Run
 from solver.search.settings import Settings
 
-
 SITE_ODDS = {"shift": 0.45, "swap": 0.5, "relocate": 0.05}
 FACILITY_ODDS = {"points": 0.45, "relink": 0.3, "factories": 0.2, "crops": 0.05}
 # Pairs of values for a hot and a cold search.
@@ -95,7 +94,9 @@ class NetworkSearcher(Searcher):
         current = Candidate(state.total_cost(net), net.solution())
         passed = valid(self.strict, best if least < np.inf else current.solution)
         self._adapt(cooled)
-        self.seen_complete |= self.own.all() and passed.cost < (self.instance.unavoidable + 0.5) * self.instance.penalty
+        self.seen_complete |= (
+            not len(limits) and passed.cost < (self.instance.unavoidable + 0.5) * self.instance.penalty
+        )
         current, passed = (Candidate(cost, self._as_part(rows, limits)) for cost, rows in (current, passed))
         return Turn(current, passed, dict(zip(annealing.MOVES, wins.tolist(), strict=True)))
 

@@ -1,7 +1,5 @@
 """After a change to the facilities, lets the sites and hosts round it adjust, so that the change is judged fairly."""
 
-import numpy as np
-
 from solver.compiled import inlined, kernel
 from solver.planners.network import facilities
 from solver.planners.network.instance import NONE, km
@@ -102,7 +100,7 @@ def _unvisited_supplier(net: Network, factory: int) -> int:
 def _next_due(net: Network, place: int) -> int:
     """A point that an edit touched and that has not been visited since, or one that shares its strained factory."""
     edit = net.journal[place]
-    for point in (np.int64(edit.subject if edit.is_link else net.sites[edit.subject].parent), np.int64(edit.before)):
+    for point in (edit.subject if edit.is_link else net.sites[edit.subject].parent, edit.before):
         if _is_due(net, point, place):
             return point
         sibling = _unvisited_supplier(net, net.points[point].parent)
@@ -113,7 +111,7 @@ def _next_due(net: Network, place: int) -> int:
 
 @kernel
 def settle(net: Network, visits: int, tolerance: float, hope: float) -> None:
-    """Visit the points that the journal names, as it grows. Give up when `hope` a visit could not pay for the change."""
+    """Visit the points that the journal names, as it grows. Give up if `hope` a visit cannot pay for the change."""
     totals, place = net.totals[0], 0
     while place < totals.edits < len(net.journal) // 2 and visits > 0:
         point = _next_due(net, place)

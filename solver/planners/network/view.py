@@ -31,7 +31,8 @@ def overview(book: Book) -> show.Overview:
     summary = (
         f"{count(len(sites), 'site')} with {rounded(sites.area.sum(), book.settings['area_unit'] or 'units')} of land, "
         f"{count(len(crops), 'crop')} ({listing(crops.crop)}), and up to "
-        f"{count(int(crops.max_points.sum()), 'purchasing point')} and {count(int(crops.max_factories.sum()), 'factory')}."
+        f"{count(int(crops.max_points.sum()), 'purchasing point')} and "
+        f"{count(int(crops.max_factories.sum()), 'factory')}."
     )
     marks = list(zip(map(show.Mark, spots(book, "Sites").tolist(), sites.site), sites.area > 0, strict=True))
     layers = [
@@ -49,7 +50,7 @@ def view(result: Result) -> show.View:
     grown = [f"{crop} at {count(number, 'site')}" for crop, number in sites.crop.value_counts().items()]
     opened = f"{count(len(points), 'purchasing point')} and {count(len(factories), 'factory')}"
     shares = {earner: float(tables[name].profit.sum()) for name, earner in EARNERS.items()}
-    charts = [
+    charts: list[show.Chart] = [
         _flows(points, factories),
         show.waterfall("Who earns the profit", shares, "Total", label("profit", money)),
     ]
@@ -163,7 +164,9 @@ def _profit_table(book: Book, tables: Tables) -> show.Table:
 def _flows(points: pd.DataFrame, factories: pd.DataFrame) -> show.Flows:
     """From crop to point to factory. A large plan shows each crop's largest factories and joins the rest."""
     place = factories.groupby("crop").tons.rank(method="first", ascending=False)
-    minor = factories[(place > MOST_FACTORY_NODES // max(1, factories.crop.nunique())) & (len(factories) > MOST_FACTORY_NODES)]
+    minor = factories[
+        (place > MOST_FACTORY_NODES // max(1, factories.crop.nunique())) & (len(factories) > MOST_FACTORY_NODES)
+    ]
     joined = dict.fromkeys(zip(minor.crop, minor.factory, strict=True))
     others = minor.crop.value_counts()
     ends = [
