@@ -69,7 +69,8 @@ def test_exact_equals_brute_force(seed):
     problem, missing, profit = tiny(seed)
     result = solver.solve(problem, method="exact")
     assert (len(result.violations), result.objective) == (missing, pytest.approx(profit))
-    assert result.bound == pytest.approx(profit, rel=1e-5)
+    assert result.stop_reason == "proven"
+    assert result.history[-1].bound == pytest.approx(profit, rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", TINY)

@@ -107,10 +107,10 @@ class NetworkSearcher(Searcher):
         """The better of a solution, or a part of one, and what a short annealing of its own makes of it."""
         best, solution = Candidate(self.valid(part).cost - 1e-13 * self.instance.penalty, part), part
         rounds = int(min(self.own.sum() * rounds_a_site / REWORK_TURNS, 2 * run.model.rounds)) + 1
-        for cooled in np.linspace(0.1, 1, REWORK_TURNS):
-            if run.interrupted():
+        for step in range(2 * REWORK_TURNS):  # The second half is only for as long as a limit is still strained.
+            if run.interrupted() or (step > REWORK_TURNS and not self.net.totals["strained"][0]):
                 break
-            turn = self.anneal(solution, rounds, cooled)
+            turn = self.anneal(solution, rounds, min(1.0, (step + 1) / REWORK_TURNS) ** 0.7)
             run.count(rounds, turn.wins)
             best, solution = min(best, turn.best, key=lambda candidate: candidate.cost), turn.current.solution
         return best.solution
@@ -151,8 +151,8 @@ class NetworkSearcher(Searcher):
         for tier, crop in np.ndindex(self.pressure.shape):
             rows = net.facilities[tier, net.roster[tier, crop, : net.opened[tier, crop]]]
             out = np.maximum(np.maximum(rows["load"] - rows["most"], rows["least"] - rows["load"]), 0).sum()
-            self.pressure[tier, crop] *= 1.3 if out > tolerated * rows["load"].sum() else 0.9
-        self.pressure = self.pressure.clip(1, 1e6 if cooled > 0.3 else 4)
+            self.pressure[tier, crop] *= 1.5 if out > tolerated * rows["load"].sum() else 0.9
+        self.pressure = self.pressure.clip(1, 1e6 if cooled > 0.3 else 1)
 
     def _take_part(self, solution: Array) -> tuple[Array, Array]:
         """Shut out the sites of other threads. A part has further rows, with the counts that it may open."""
