@@ -50,7 +50,7 @@ def chart(figure: go.Figure, key: str) -> None:
 
 def draw_map(drawn: Map, key: str, height: int = 520, legend_open: bool = True) -> None:
     drawing = maps.folium_map(drawn, legend_open=legend_open)
-    st_folium(drawing, key=key, height=height, use_container_width=True, returned_objects=[])
+    st_folium(drawing, key=key, height=height, use_container_width=True, returned_objects=[], render=False)
 
 
 def download(label: str, name: str, ending: str, content: Callable[[], bytes], **style: Any) -> None:

@@ -19,13 +19,13 @@ def is_total(cell: Any) -> bool:
 
 def data_rows(located: Located, notes: list[str]) -> list[Row]:
     """The rows under the header, without repeats of the header, totals, and remarks at the foot."""
-    positions = [header.position for header in located.headers.values()]
+    positions = sorted(header.position for header in located.headers.values())
     kept: list[Row] = []
     section = 0  # Where the rows since the last total begin.
     for row in located.grid.rows:
         if row.number <= located.header.number or row.cells == located.header.cells:
             continue
-        first = next((cell for cell in map(row.at, sorted(positions)) if cell != ""), "")
+        first = next((cell for cell in map(row.at, positions) if cell != ""), "")
         if is_total(first):
             if _sums_up(located, row, first, (kept, kept[section:])):
                 notes.append(f"Sheet {located.grid.name}, row {row.number}: left out as a total.")
