@@ -60,8 +60,8 @@ def _pan(tab: Visitor) -> float:
 
 
 def _measure(tab: Visitor, spec: Planner, folder: Path) -> Iterator[float | None]:
+    tab.open(spec.page).solve(0.2)  # So that the kernels are loaded.
     tab.open(spec.page).press(f"Sample: {spec.samples[-1].label}")
-    tab.solve(0.2)
     tab.fill("Seconds to search", 600)
     answered = tab.text(f"Best {spec.objective} so far").or_(tab.text("Proven best")).first
     yield _until(tab.button("Solve").click, answered)
