@@ -127,7 +127,8 @@ def _chart(slides: Any, chart: Chart) -> None:
     if not names:
         return
     if bars.bases and not bars.horizontal:  # A floating bar has no room for its value, so that goes under its name.
-        names = [f"{name}: {value:,.0f}" for name, value in zip(names, bars.series[0].values, strict=True)]
+        amounts = (f"{value:,.0f}".replace("-", "−") for value in bars.series[0].values)
+        names = [f"{name}: {shown}" for name, shown in zip(names, amounts, strict=True)]
     layers = _stack(bars) if bars.bases else list(bars.series)
     kind = XL_CHART_TYPE[f"{'BAR' if bars.horizontal else 'COLUMN'}_{'STACKED' if bars.bases else 'CLUSTERED'}"]
     cut = f" (the first {MOST_BARS} of {len(names):,})" if len(names) > MOST_BARS else ""
