@@ -78,6 +78,8 @@ def _measure(tab: Visitor, spec: Planner, folder: Path) -> Iterator[float | None
         tab.sees("This plan is out of date")
         tab.solve(2)
         yield _pan(tab)
+    else:
+        yield from (None, None)
 
 
 def main() -> None:
