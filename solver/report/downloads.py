@@ -5,6 +5,7 @@ import io
 import json
 import os
 import pkgutil
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from solver import atomic
@@ -37,9 +38,11 @@ def offered(problem: Problem) -> list[str]:
     return [ending for ending in FORMATS if ending != ".geojson" or (drawn and not drawn.flat)]
 
 
-def check_target(problem: Problem, path: str | os.PathLike[str]) -> None:
-    if atomic.check_writable(path, FORMATS).suffix.lower() not in offered(problem):
-        raise InputError(f"{path} cannot be written: GeoJSON needs places with latitude and longitude.")
+def check_target(problem: Problem, target: str | os.PathLike[str]) -> Path:
+    path = atomic.check_writable(target, FORMATS)
+    if path.suffix.lower() not in offered(problem):
+        raise InputError(f"{target} cannot be written: GeoJSON needs places with latitude and longitude.")
+    return path
 
 
 def render(story: Story, ending: str) -> bytes:
@@ -47,8 +50,7 @@ def render(story: Story, ending: str) -> bytes:
 
 
 def save(result: Result, target: str | os.PathLike[str]) -> None:
-    check_target(result.problem, target)
-    path = atomic.check_writable(target, FORMATS)
+    path = check_target(result.problem, target)
     atomic.write(path, render(Story(result), path.suffix.lower()))
 
 
