@@ -19,7 +19,6 @@ from solver.search.model import Searcher, Turn
 from solver.search.run import Run
 from solver.search.settings import MUTATIONS
 
-GENERATIONS_A_SECOND = 50  # What `Model.rounds` is sized for; it only guides the choice of a population.
 SMALLEST_POPULATION, LARGEST_POPULATION = 4, 24
 TRIAL_ODDS = 0.5  # The share of a population's turns that go to trials and not to the members themselves.
 REDRAW_ODDS = 0.1  # For F and CR, as in jDE (Brest et al. 2006).
@@ -69,18 +68,15 @@ class Auto:
         settings, model = self.settings, self.run.model
         if settings.population or not settings.evolution:
             return settings.population if settings.evolution else 1, settings.evolution
-        rounds = len(self.searchers) * min(
-            (settings.time or math.inf) * GENERATIONS_A_SECOND * model.rounds,
-            (settings.generations or math.inf) * self.rounds,
-        )
-        affordable = span * min(rounds, settings.evaluations or math.inf) / model.settling_rounds
+        affordable = span * model.budget(settings) / model.settling_rounds
         size = int(np.clip(affordable, SMALLEST_POPULATION, LARGEST_POPULATION))
         return size, settings.evolution * float(np.clip(affordable / SMALLEST_POPULATION, 0.1, 1))
 
     def _cycle(self, start: float, end: float, first_cooled: float) -> None:
         assert self.run.best is not None
         size, share = self._population(end - start)
-        self.members = [Member(*self.run.best, self.settings.f, self.settings.cr) for _ in range(size)]
+        starts = [self.run.best] + (self.run.model.other_starts() if size > 1 and not first_cooled else [])
+        self.members = [Member(*starts[i % len(starts)], self.settings.f, self.settings.cr) for i in range(size)]
         done = 0.0
         while done < 1 and not self.run.over():
             if not self.settings.hold and size > 1:

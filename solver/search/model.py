@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -50,6 +51,7 @@ class Model(ABC):
     items: int  # The first keys belong to the items, one each.
     dimensions: int  # All keys.
     rounds: int  # The rounds of local search in one generation of `auto`: some tens of milliseconds.
+    rounds_a_second: float  # Roughly. It only guides how a run is divided up.
     settling_rounds: float  # About how many rounds one plan needs to cool well.
     polish_share: float = 0.0  # The part of `auto`'s run that is kept for `polish`.
 
@@ -57,6 +59,12 @@ class Model(ABC):
         """The number of items left out or rules missed, and the objective."""
         missing = round(cost / self.penalty)
         return missing, self.sign * (cost - missing * self.penalty)
+
+    def budget(self, settings: Settings) -> float:
+        """About how many rounds of local search a run has, over all its threads."""
+        in_time = (settings.time or math.inf) * self.rounds_a_second
+        in_generations = (settings.generations or math.inf) * self.rounds * (settings.effort or 1)
+        return min((settings.threads or 1) * min(in_time, in_generations), settings.evaluations or math.inf)
 
     @abstractmethod
     def key_space(self, settings: Settings) -> Any:
@@ -81,6 +89,10 @@ class Model(ABC):
 
     def prepare(self, run: Run) -> None:  # noqa: B027
         """Give `auto` a bound, and a better start than the baseline, where the planner has them."""
+
+    def other_starts(self) -> list[Candidate]:
+        """Plans for some of `auto`'s first members, where the best so far would pass on choices that seldom change."""
+        return []
 
     def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
         """Take one bounded step of exact search round the run's best plan. False if no further step is worthwhile."""

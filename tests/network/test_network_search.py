@@ -1,4 +1,5 @@
 import functools
+import math
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from network_cases import CROP, BruteForce, line, plan, random_sheets
 
 import solver
 from solver.compiled import random_state
-from solver.planners.network import annealing, generator, regions, settling, shifts, state
+from solver.planners.network import annealing, generator, pool, regions, settling, shifts, state
 from solver.problem import Problem
 from solver.search.keys import cost_of
 from solver.search.run import Run
@@ -215,6 +216,41 @@ def test_a_region_takes_in_the_hosts_that_its_sites_depend_on():
     for seed in range(8):
         (part,) = regions.patches(model.instance, solution, 1, 1, np.random.default_rng(seed))
         assert (part[:4] == solution).all()
+
+
+def recombined(model, plans):
+    """The first plan, recombined with the factories of the others."""
+    searcher, (best, *others) = model.searcher(solver.Settings(), 0), plans
+    for other in others:
+        searcher.valid(other.solution)
+        pool.remember_all(searcher.memory.pool, searcher.strict, 0.0, True)
+    own, run = searcher.groups_of(best), Run(model, solver.Settings())
+    assert own.entries["cost"].sum() == pytest.approx(-model.split(best.cost)[1])
+    return pool.recombine(model.instance, [searcher.memory], own, run, math.inf)
+
+
+def test_recombining_takes_the_better_half_of_two_plans():
+    sites = {"site": list("ABCD"), "area": [10, 30, 10, 30], "x": [0, 3, 50, 53]}
+    problem = line(sites, rice={"max_factories": 2})
+    model = problem.spec.model(problem.book)
+    halves = [
+        model.candidate(plan(*(f"{site} rice {host} {host}" for site, host in zip("ABCD", hosts, strict=True))))
+        for hosts in ("AADD", "BBCC")
+    ]
+    assert model.plan(recombined(model, halves)).factory.tolist() == list("BBDD")
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7, 9])  # With 5, no site can be planned.
+def test_a_recombined_plan_keeps_the_counts_pins_and_hosts(seed):
+    problem = solver.load(random_sheets(seed, 24))
+    model = problem.spec.model(problem.book)
+    searcher = model.searcher(solver.Settings(moves=tuple(problem.spec.moves)), 0)
+    plans = [searcher.anneal(model.baseline().solution, 20_000, 0.3).best for _ in range(30)]
+    best = min(plans, key=lambda candidate: candidate.cost)
+    score = problem.score(model.plan(recombined(model, [best, *plans])))
+    missing, profit = model.split(best.cost)
+    assert len(score.violations) <= missing
+    assert score.objective >= profit - 1e-6
 
 
 def test_exact_refuses_a_large_case():

@@ -14,6 +14,7 @@ from solver.planners.routing.checker import _Drive
 from solver.planners.routing.insertion import Manner, best_spot, place
 from solver.planners.routing.reasons import fleet
 from solver.planners.routing.sheets import PLACES
+from solver.problem import Problem
 from solver.search.keys import cost_of
 from solver.solving import filled_settings
 
@@ -178,3 +179,13 @@ def test_threads_that_share_out_the_routes_keep_within_the_fleet():
     assert (result.violations, result.remarks) == ([], [])
     assert result.objective == pytest.approx(result.history[-1].objective)
     assert result.objective < 0.85 * result.baseline.objective
+
+
+def test_recombining_improves_a_short_search_and_can_be_switched_off():
+    problem = Problem.generated("routing", 60)
+    without = [move for move in problem.spec.moves if move != "recombine"]
+    runs = [
+        [solver.solve(problem, generations=100, effort=0.1, threads=1, seed=seed, moves=m) for seed in range(3)]
+        for m in (None, without)
+    ]
+    assert [any("recombine" in result.wins for result in results) for results in runs] == [True, False]

@@ -41,6 +41,7 @@ class AssignmentModel(Model):
         self.orders = np.lexsort((self.guide.worth, ~pinned)), key_order
         self.valid = self.searcher(Settings(), 0).valid
         self.rounds = min(10_000, 100 * self.items)
+        self.rounds_a_second = 50 * self.rounds
         self.settling_rounds = SETTLING_ROUNDS * self.items
         self.prover = Prover(self)
         self._cuts = 0

@@ -42,6 +42,7 @@ PLANNER = Planner(
         "factories": "Open a factory, close one, or both.",
         "crops": "Change the crop of all the sites of a point or a factory.",
         "regions": "Where time allows, plan the sites of a few neighbouring factories afresh.",
+        "recombine": "Pick the best combination of all factories seen, each with its points and sites.",
     },
     presets={"de": NETWORK_PAPER, "auto": {"evolution": 0.85}},
     pins=pins,

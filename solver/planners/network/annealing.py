@@ -1,15 +1,18 @@
 """Simulated annealing: many cheap moves of sites, and between them changes to the points, factories and crops."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
+from solver.bundle import Bundle
 from solver.compiled import Array, allowance, below, inlined, kernel, uniform
 from solver.planners.network import facilities, shifts
 from solver.planners.network.facilities import id_of, may_open
 from solver.planners.network.instance import FACTORY, NONE, POINT
+from solver.planners.network.pool import remember_all
 from solver.planners.network.settling import haulage_at, settle
 from solver.planners.network.state import Network, assign, commit, crop_of, is_sound, keep_if, link, save, total_cost
+from solver.search.pool import Pool
 
 MOVES = ("shift", "swap", "relocate", "points", "relink", "factories", "crops")
 SHIFT, SWAP, RELOCATE, POINTS, RELINK, FACTORIES, CROPS = range(len(MOVES))
@@ -18,12 +21,15 @@ VISITS = 16
 FAR_ODDS = 0.02  # Of a partner from anywhere; capacity or prices may make a distant point the right one.
 
 
-class Schedule(NamedTuple):
+@dataclass(frozen=True)
+class Schedule(Bundle):
     rounds: int  # Units of work, each about the pricing of one move.
     site_heat: float
     facility_heat: float
     site_share: float  # Of the work.
     hope: float  # What a visit to a point may gain at most, in settling.
+    seeds: Array  # The sites to work on.
+    interval: float  # The work between two notes of the factories in the pool.
 
 
 @inlined
@@ -173,12 +179,12 @@ def _try_facilities(net: Network, move: int, site: int, schedule: Schedule, rng:
 
 
 @kernel
-def anneal(net: Network, seeds: Array, schedule: Schedule, odds: Array, rng: Array, best: Array, wins: Array) -> float:
+def anneal(net: Network, schedule: Schedule, odds: Array, pool: Pool, rng: Array, best: Array, wins: Array) -> float:
     """Leaves the cheapest unstrained plan that it passed in `best`, and gives its cost."""
     totals, cost, least = net.totals[0], total_cost(net), np.inf
-    start, on_sites, saved = totals.work, 0, -net.instance.sites
+    start, on_sites, saved, remembered = totals.work, 0, -net.instance.sites, totals.work
     while totals.work - start < schedule.rounds:
-        before, site = totals.work, seeds[below(rng, len(seeds))]
+        before, site = totals.work, schedule.seeds[below(rng, len(schedule.seeds))]
         totals.work += 1
         if on_sites < schedule.site_share * (totals.work - start):
             move = _pick(odds, SHIFT, POINTS, rng)
@@ -195,4 +201,7 @@ def anneal(net: Network, seeds: Array, schedule: Schedule, odds: Array, rng: Arr
         if cost < least and totals.strained == 0 and totals.work - saved > net.instance.sites // 2 - 20:
             least, saved = cost, totals.work
             save(net, best)
+        if totals.work - remembered > schedule.interval:
+            remembered = totals.work
+            remember_all(pool, net, schedule.site_heat, True)
     return least

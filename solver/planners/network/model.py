@@ -10,12 +10,11 @@ import pandas as pd
 
 from solver.compiled import Array
 from solver.errors import InputError
-from solver.planners.network import bound, decoder, exact, instance, regions
+from solver.planners.network import bound, decoder, exact, instance, pool, regions
 from solver.planners.network.instance import FACTORY, POINT
 from solver.planners.network.search import NetworkSearcher, valid
 from solver.planners.network.state import Network
 from solver.planners.network.terms import Terms
-from solver.search.auto import GENERATIONS_A_SECOND
 from solver.search.model import Candidate, Model
 from solver.search.run import Run
 from solver.search.settings import Settings
@@ -25,13 +24,16 @@ from solver.workbook.book import Book
 # The integer model's size is crops × sites × sites.
 EXACT_SIZE = 3200
 PROVABLE_SIZE = 300
-# In rounds for each site: what one member needs, what the whole plan gets before any region does, and a region's due.
-SETTLING_ROUNDS, AMPLE_ROUNDS, REGION_ROUNDS = 40_000, 400_000, 12_000
+SETTLING_ROUNDS = 150  # For each pair of sites.
+REGION_ROUNDS = 6000  # For each site.
+QUICK_PLAN_FROM = 150  # Generations. A shorter run needs all its time for the search proper.
+MOST_POLISH, AMPLE_ROUNDS = 0.45, 1_500_000  # The share for polish, with so many rounds for each site, or more.
 DIVISIBLE_FACTORIES = 6  # A thread needs this many for a part to be worth having.
 
 
 class NetworkModel(Model):
     sign = -1
+    rounds_a_second = 15e6
 
     def __init__(self, book: Book) -> None:
         self.terms = Terms(book)
@@ -40,10 +42,11 @@ class NetworkModel(Model):
         self.items = self.instance.sites
         self.dimensions = self.items + self.instance.crops - 1
         self.size = self.instance.crops * self.items**2
-        self.rounds = min(10_000 * self.items, 300_000 + 40 * self.items)
-        self.settling_rounds = SETTLING_ROUNDS * self.items
+        self.rounds = min(10_000 * self.items, 80_000 + 200 * self.items, 300_000 + 40 * self.items)
+        self.settling_rounds = SETTLING_ROUNDS * self.items**2
         self.polish_share = 0.95 if self.size <= PROVABLE_SIZE else 0.0
         self._random = np.random.default_rng(0)
+        self._recombined = False
 
     def key_space(self, settings: Settings) -> decoder.NetworkKeys:
         return decoder.NetworkKeys.of(self.instance)
@@ -88,24 +91,43 @@ class NetworkModel(Model):
         settings = run.settings
         bound.raise_floor(self.instance, run)
         self._random = np.random.default_rng(settings.seed)
-        generations = min((settings.time or math.inf) * GENERATIONS_A_SECOND, settings.generations or math.inf)
-        rounds_a_site = min(generations * self.rounds, settings.evaluations or math.inf) / self.items
+        rounds_a_site = self.budget(settings) / self.items
         if self.size <= PROVABLE_SIZE or run.best is None:
             return
-        if "regions" in (settings.moves or ()):
-            self.polish_share = min(0.3, max(0.0, 1 - AMPLE_ROUNDS / rounds_a_site))
-        if generations >= 200:
+        if {"regions", "recombine"} & set(settings.moves or ()):
+            self.polish_share = MOST_POLISH * min(1.0, rounds_a_site / AMPLE_ROUNDS)
+        if self.budget(settings) >= QUICK_PLAN_FROM * self.rounds * (settings.threads or 1):
             searcher = self.searcher(settings, 0)
             run.offer(searcher.valid(searcher.rework(run.best.solution, min(4000, rounds_a_site / 30), run)))
 
+    def other_starts(self) -> list[Candidate]:
+        """The number of factories freezes early, so the quick plan would hand its own to every member."""
+        return [self.baseline()]
+
     def polish(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> bool:
-        if self.size > PROVABLE_SIZE:
+        if self.size <= PROVABLE_SIZE:
+            self._prove(run)
+            return False
+        reworks = "regions" in (run.settings.moves or ())
+        is_due = not reworks or run.fraction >= 1 - self.polish_share / 2
+        if searchers[0].collects and is_due and not self._recombined:
+            self._recombine(run, searchers)
+        elif reworks:
             self._rework(run, searchers, threads)
-            return True
-        self.polish_share = 0.0  # One try at a proof is enough.
+        return reworks
+
+    def _prove(self, run: Run) -> None:
+        self.polish_share = 0.0  # One try is enough.
         nodes = {} if run.settings.time else {"mip_max_nodes": run.settings.generations or 100}
         exact.solve(self.instance, self.terms.travel.matrix(), run, 0.9 * run.seconds_left, **nodes)
-        return False
+
+    def _recombine(self, run: Run, searchers: list[Any]) -> None:
+        assert run.best is not None
+        self._recombined = True
+        own, memories = searchers[0].groups_of(run.best), [searcher.memory for searcher in searchers]
+        solution = pool.recombine(self.instance, memories, own, run, 0.9 * run.seconds_left)
+        if solution is not None:
+            run.count(0, {"recombine": run.offer(searchers[0].valid(solution))})
 
     def _rework(self, run: Run, searchers: list[Any], threads: ThreadPoolExecutor) -> None:
         """Anneal a few neighbouring factories afresh on each thread, and keep what comes out better."""

@@ -3,24 +3,27 @@
 import numpy as np
 
 from solver.compiled import Array, random_state
-from solver.planners.network import annealing, mending, state
+from solver.planners.network import annealing, mending, pool, state
 from solver.planners.network.instance import FACTORY, POINT, Instance
 from solver.planners.network.regions import ELSEWHERE
 from solver.planners.network.state import Network
 from solver.search.model import Candidate, Searcher, Turn
+from solver.search.pool import Groups, Memory
 from solver.search.run import Run
 from solver.search.settings import Settings
 
-SITE_ODDS = {"shift": 0.45, "swap": 0.5, "relocate": 0.05}
-FACILITY_ODDS = {"points": 0.45, "relink": 0.3, "factories": 0.2, "crops": 0.05}
+SITE_ODDS = {"shift": 0.45, "swap": 0.4, "relocate": 0.05}
+FACILITY_ODDS = {"points": 0.45, "relink": 0.4, "factories": 0.45, "crops": 0.05}
 # Pairs of values for a hot and a cold search.
-SITE_HEAT, FACILITY_HEAT = (0.42, 0.03), (1.0, 0.03)  # As multiples of `money_scale`.
+SITE_HEAT, FACILITY_HEAT = (0.42, 0.015), (1.0, 0.03)  # As multiples of `money_scale`.
 SITE_SHARE = 0.25, 0.7
 CHARGE = 1.0, 12.0  # For a ton out of limits, as a multiple of what room for a ton usually costs.
 STEP = 0.01, 0.1  # The charge for any strain at all, in sites' worth of tons.
 GIVE = 0.45, 0.02  # How far a load may stray from a maximum, in sites for each root of the sites that it holds.
-MARGINS = np.array([[0.3], [0.8]])  # By tier, how much of the give lies below the maximum.
+MARGINS = np.array([[0.1], [0.8]])  # By tier, how much of the give lies below the maximum.
 REWORK_TURNS = 20
+NOTING_INTERVAL = 100.0  # Rounds for each site, between two notes of the factories in the pool.
+MOST_RECOMBINED = 300  # Sites. In a larger plan, factories from different moments seldom fit together.
 
 
 def valid(net: Network, solution: Array) -> Candidate:
@@ -76,10 +79,12 @@ class NetworkSearcher(Searcher):
         self.pressure = np.ones((2, instance.crops))
         self.seen_complete = False
         self.own = np.ones(instance.sites, bool)
+        self.memory = Memory(instance.sites + instance.crops)
+        self.collects = "recombine" in (settings.moves or ()) and instance.sites <= MOST_RECOMBINED
 
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
         net, (rows, limits) = self.net, self._take_part(solution)
-        cooled = 0.62 * cooled + 0.38 * cooled**8  # The facilities freeze early, so most of the time is spent hot.
+        cooled = 0.62 * cooled + 0.38 * cooled**6  # The facilities freeze early, so most of the time is spent hot.
         self._set_charges(cooled)
         if net.totals["strict"][0] or not rounds:
             mended = valid(self.strict, rows)
@@ -89,8 +94,8 @@ class NetworkSearcher(Searcher):
         state.load(net, rows)
         mending.prune(net)
         best, wins = rows.copy(), np.zeros(len(self.odds), np.int64)
-        seeds = np.flatnonzero(self.own)
-        least = annealing.anneal(net, seeds, self._schedule(rounds, cooled), self.odds, self.rng, best, wins)
+        least = annealing.anneal(net, self._schedule(rounds, cooled), self.odds, self.memory.pool, self.rng, best, wins)
+        self.memory.make_room()
         current = Candidate(state.total_cost(net), net.solution())
         passed = valid(self.strict, best if least < np.inf else current.solution)
         self._adapt(cooled)
@@ -115,11 +120,19 @@ class NetworkSearcher(Searcher):
             best, solution = min(best, turn.best, key=lambda candidate: candidate.cost), turn.current.solution
         return best.solution
 
+    def groups_of(self, best: Candidate) -> Groups:
+        self.memory.groups()
+        self.valid(best.solution)
+        pool.remember_all(self.memory.pool, self.strict, 0.0, False)
+        return self.memory.pool.drain()
+
     def _schedule(self, rounds: int, cooled: float) -> annealing.Schedule:
         on_sites, on_facilities = self.odds[: annealing.POINTS].any(), self.odds[annealing.POINTS :].any()
         share = _between(SITE_SHARE, cooled) if on_sites and on_facilities else 2.0 * on_sites
         site_heat, facility_heat = (self.scale * _between(ends, cooled) for ends in (SITE_HEAT, FACILITY_HEAT))
-        return annealing.Schedule(rounds, site_heat, facility_heat, float(share), self.scale)
+        seeds = np.flatnonzero(self.own)
+        interval = NOTING_INTERVAL * len(seeds) if self.collects else np.inf
+        return annealing.Schedule(rounds, site_heat, facility_heat, float(share), self.scale, seeds, interval)
 
     def _set_charges(self, cooled: float) -> None:
         """Straining limits helps to find a complete plan and to move between tight ones, if there are any."""

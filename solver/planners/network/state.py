@@ -105,8 +105,14 @@ def excess(row: Any, load: float) -> float:
 
 
 @inlined
+def running_cost(tier: int, row: Any, load: float) -> float:
+    return row.fixed + (trips_for(row, load) * row.trip_cost if tier == POINT else -row.worth * load)
+
+
+@inlined
 def facility_cost(net: Network, tier: int, row: Any, load: float) -> float:
-    cost = row.fixed + (trips_for(row, load) * row.trip_cost if tier == POINT else -row.worth * load)
+    """With the charges for being near or past its tonnages."""
+    cost = running_cost(tier, row, load)
     charge, over = net.charges[tier, min(row.crop, net.instance.crops - 1)], load - row.most
     if load < row.least:
         return cost + charge.step + charge.under * (row.least - load)

@@ -8,8 +8,9 @@ from solver.compiled import Array, allowance, below, inlined, kernel, uniform
 from solver.planners.routing import moves
 from solver.planners.routing.insertion import Manner, recreate, refit
 from solver.planners.routing.instance import UNPLANNED
-from solver.planners.routing.pool import Pool, remember
+from solver.planners.routing.pool import remember
 from solver.planners.routing.tours import Tours, change, first_node, keep, left_out, loosen, price, save, set_kind, undo
+from solver.search.pool import Pool
 
 MOVES = ("strings", "tails", "reverse", "swap", "vehicles")
 STRINGS, TAILS, REVERSE, SWAP, VEHICLES = range(len(MOVES))
@@ -156,12 +157,6 @@ def _overloads(tours: Tours) -> bool:
     for route in tours.touched[: tours.state[0].touched]:
         found = found or tours.routes[route].excess > 0
     return found
-
-
-@kernel
-def remember_all(pool: Pool, tours: Tours, company: float) -> None:
-    for route in range(tours.state[0].top):
-        remember(pool, tours, route, company)
 
 
 @kernel

@@ -30,6 +30,7 @@ class RoutingModel(Model):
         self.items = len(book["Customers"])
         self.dimensions = 2 * self.items
         self.rounds = int(min(5000, 200 + 100 * self.items, 5e6 / self.items))
+        self.rounds_a_second = 50 * self.rounds
         self.settling_rounds = 0.2 * self.items**3
         self.polish_share = 0.05 if self.items <= 300 else 0.0
         self.spots = self._spots()
@@ -91,13 +92,8 @@ class RoutingModel(Model):
         best = run.best
         if best is None or "recombine" not in (run.settings.moves or ()):
             return False
-        routes = own = searchers[0].routes_of(best)
-        if not len(own.entries):
-            return False
-        for searcher in searchers:
-            routes = routes.merged(searcher.routes_seen()).best(pool.LP_COLUMNS).merged(own)
-        seconds = 0.8 * run.seconds_left
-        solution = pool.recombine(self.instance, routes, own.entries["code"], self.split(best.cost)[1], run, seconds)
+        own, memories = searchers[0].groups_of(best), [searcher.memory for searcher in searchers]
+        solution = pool.recombine(self.instance, memories, own, run, 0.9 * run.seconds_left)
         if solution is not None:
             run.count(0, {"recombine": run.offer(searchers[0].valid(solution))})
         return False

@@ -9,6 +9,7 @@ from solver.planners.routing import annealing, pool, tours
 from solver.planners.routing.insertion import Manner, recreate, refit
 from solver.planners.routing.instance import UNPLANNED, Instance
 from solver.search.model import Candidate, Searcher, Turn
+from solver.search.pool import Groups, Memory
 from solver.search.settings import Settings
 
 ODDS = {"tails": 0.1, "reverse": 0.03, "swap": 0.01, "vehicles": 0.1}
@@ -24,8 +25,7 @@ class RouteSearcher(Searcher):
     def __init__(self, instance: Instance, spots: Array, settings: Settings, lane: int) -> None:
         self.instance, self.spots = instance, spots
         self.tours = tours.Tours.of(instance)
-        self.pool = pool.Pool.of(instance)
-        self.found = pool.drain(self.pool)
+        self.memory = Memory(len(instance.customers) + len(instance.kinds))
         self.rng = random_state(settings.seed, lane)
         self.moves = settings.moves or ()
         self.odds = np.array([ODDS.get(move, 0.0) * (move in self.moves) for move in annealing.MOVES])
@@ -69,25 +69,20 @@ class RouteSearcher(Searcher):
         collect = "recombine" in self.moves and cooled > COLLECT_FROM
         schedule = annealing.Schedule(rounds, heat, REMOVED * ("strings" in self.moves), *charges, collect)
         best, wins = solution.copy(), np.zeros(len(self.odds), np.int64)
-        least = annealing.anneal(self.tours, schedule, self.odds, self.pool, self.rng, best, wins)
+        least = annealing.anneal(self.tours, schedule, self.odds, self.memory.pool, self.rng, best, wins)
         overload = state["charge"] * state["excess"] if state["overloaded"] else 0.0
         cost = float(state["cost"] + overload + state["absent"] * self.instance.penalty)
         current = Candidate(cost, self._solution(solution))
-        if self.pool.crowded:
-            self.routes_seen()
+        self.memory.make_room()
         passed = self.valid(best if math.isfinite(least) else current.solution)
         self.seen_complete |= passed.cost < self.instance.penalty
         return Turn(current, passed, dict(zip(annealing.MOVES, wins.tolist(), strict=True)))
 
-    def routes_seen(self) -> pool.Routes:
-        self.found = self.found.merged(pool.drain(self.pool)).best(pool.LP_COLUMNS)
-        return self.found
-
-    def routes_of(self, best: Candidate) -> pool.Routes:
-        self.routes_seen()
+    def groups_of(self, best: Candidate) -> Groups:
+        self.memory.groups()
         self._load(best.solution, hard=True)
-        annealing.remember_all(self.pool, self.tours, best.cost)
-        return pool.drain(self.pool)
+        pool.remember_all(self.memory.pool, self.tours, best.cost)
+        return self.memory.pool.drain()
 
     def keys(self, solution: Array) -> Array:
         """A customer's key is the bearing of its route. The keys stand in the order of a sweep round the depot."""

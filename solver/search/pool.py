@@ -1,0 +1,140 @@
+"""Remembers the groups of items that a search passes through, and has HiGHS pick the best plan made of them.
+
+A group is a route, or a factory with its sites: a part of a plan whose cost depends on no other part.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bundle import Bundle
+from solver.compiled import Array, inlined, record, table
+from solver.search.mip import Program
+from solver.search.run import Run
+
+SLOTS = 2**17
+MEMBERS = 2**21
+ENTRY = record(code="u8", cost="f8", rank="f8", kind="i4", start="i4", size="i4")  # A low rank is kept longest.
+NO_PLACE = -1
+LP_COLUMNS = 12_000
+FIRST_MIP_COLUMNS, MOST_MIP_COLUMNS = 600, 2400  # Doubled for as long as HiGHS finishes.
+
+
+class Groups(NamedTuple):
+    """Groups taken out of pools: their entries, and their members end to end."""
+
+    entries: Array
+    members: Array
+
+    @property
+    def owners(self) -> Array:
+        """The group of each member."""
+        return np.repeat(np.arange(len(self.entries)), self.entries["size"])
+
+    def subset(self, chosen: Array) -> "Groups":
+        entries = self.entries[chosen]
+        starts = np.cumsum(entries["size"]) - entries["size"]
+        places = np.repeat(entries["start"] - starts, entries["size"]) + np.arange(entries["size"].sum())
+        entries["start"] = starts
+        return Groups(entries, self.members[places])
+
+    def best(self) -> "Groups":
+        filled = np.flatnonzero(self.entries["size"])
+        return self.subset(filled[np.argsort(self.entries["rank"][filled], kind="stable")[:LP_COLUMNS]])
+
+    def merged(self, other: "Groups") -> "Groups":
+        shifted = other.entries.copy()
+        shifted["start"] += len(self.members)
+        both = Groups(np.concatenate([self.entries, shifted]), np.concatenate([self.members, other.members]))
+        cheapest_first = np.argsort(both.entries["cost"], kind="stable")
+        _, first, group = np.unique(both.entries["code"][cheapest_first], return_index=True, return_inverse=True)
+        np.minimum.at(both.entries["rank"], cheapest_first[first][group], both.entries["rank"][cheapest_first])
+        return both.subset(cheapest_first[first])
+
+
+@dataclass(frozen=True)
+class Pool(Bundle):
+    entries: Array  # A hash table.
+    members: Array
+    codes: Array  # A random number for each item and each kind; a group's code is their sum.
+    used: Array  # Entries and members so far.
+
+    @classmethod
+    def of(cls, codes: int) -> "Pool":
+        numbers = np.random.default_rng(0).integers(2**63, size=codes, dtype=np.uint64)
+        return cls(table(ENTRY, SLOTS), np.zeros(MEMBERS, np.int64), numbers, np.zeros(2, np.int64))
+
+    @property
+    def crowded(self) -> bool:
+        return bool(self.used[0] > 0.5 * SLOTS or self.used[1] > 0.8 * MEMBERS)
+
+    def drain(self) -> Groups:
+        groups = Groups(self.entries, self.members).best()
+        self.entries["size"], self.used[:] = 0, 0
+        return groups
+
+
+@inlined
+def enter(pool: Pool, code: int, kind: int, size: int, cost: float, rank: float) -> int:
+    """Note a group. If it is new, or cheaper than before, gives where in `members` to write it; else NO_PLACE."""
+    slot = int(np.int64(code >> np.uint64(20))) % SLOTS
+    while pool.entries[slot].size and pool.entries[slot].code != code:
+        slot = (slot + 1) % SLOTS
+    entry = pool.entries[slot]
+    if entry.size == 0:
+        if pool.used[0] > 0.7 * SLOTS or pool.used[1] + size > MEMBERS:
+            return NO_PLACE
+        entry.code, entry.start, entry.size = code, pool.used[1], size
+        entry.cost = entry.rank = np.inf
+        pool.used[0] += 1
+        pool.used[1] += size
+    entry.rank = min(entry.rank, rank)
+    if cost >= entry.cost - 1e-9:
+        return NO_PLACE
+    entry.cost, entry.kind = cost, kind
+    return entry.start
+
+
+class Memory:
+    """A thread's pool, and the best of what that held whenever it had to be emptied."""
+
+    def __init__(self, codes: int) -> None:
+        self.pool = Pool.of(codes)
+        self._kept = self.pool.drain()
+
+    def groups(self) -> Groups:
+        self._kept = self._kept.merged(self.pool.drain()).best()
+        return self._kept
+
+    def make_room(self) -> None:
+        if self.pool.crowded:
+            self.groups()
+
+
+def recombine(
+    memories: list[Memory], own: Groups, rules: Callable[[Groups], Program], run: Run, seconds: float
+) -> Groups | None:
+    """The best plan of the groups remembered and the best plan's `own`. The first columns of `rules` are the groups."""
+    if not len(own.entries):
+        return None
+    groups, deadline = own, run.seconds + seconds
+    for memory in memories:
+        groups = groups.merged(memory.groups()).best().merged(own)
+    in_best = np.isin(groups.entries["code"], own.entries["code"])
+    relaxed = rules(groups).prices(run, seconds, presolve="off")
+    if relaxed is None:
+        return None
+    reduced, gap = np.where(in_best, -np.inf, relaxed[1][: len(in_best)]), own.entries["cost"].sum() - relaxed[2]
+    ranked = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < gap)]
+    groups, chosen, width = groups.subset(ranked), np.flatnonzero(in_best[ranked]), FIRST_MIP_COLUMNS
+    while run.seconds < deadline and not run.interrupted():
+        promising = groups.subset(np.arange(min(width, len(ranked))))
+        start = np.isin(np.arange(len(promising.entries)), chosen)
+        outcome = rules(promising).solve(run, deadline - run.seconds, start, mip_max_nodes=300, mip_allow_restart=False)
+        chosen = chosen if outcome.values is None else np.flatnonzero(outcome.values[: len(start)] > 0.5)
+        if not outcome.finished or width >= min(len(ranked), MOST_MIP_COLUMNS):
+            break
+        width *= 2
+    return groups.subset(chosen)
