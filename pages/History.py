@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts import comparison, frame, widgets
 from solver import planners
 from solver.report.view import Table
-from solver.runs.desk import SavedJob
+from solver.runs.saved_job import SavedJob
 from solver.runs.store import Entry, StoreError
 
 frame.begin("History", "Every run is saved here with its data. Everyone who can open this server shares this list.")

@@ -92,6 +92,17 @@ def below(rng: Array, limit: int) -> int:
 
 
 @inlined
+def pick(rng: Array, odds: Array, first: int, end: int) -> int:
+    """Draw an index from a range by its odds. Whatever they leave of 1 goes to the answer -1."""
+    mark = uniform(rng)
+    for index in range(first, end):
+        mark -= odds[index]
+        if mark < 0:
+            return index
+    return -1
+
+
+@inlined
 def shuffle(rng: Array, values: Array, size: int) -> None:
     for i in range(size - 1, 0, -1):
         j = below(rng, i + 1)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts import widgets
 from solver.report import compare
-from solver.runs.desk import SavedJob
+from solver.runs.saved_job import SavedJob
 from solver.words import count, percent
 
 

@@ -9,7 +9,7 @@ from pages.parts import comparison, progress, revise, widgets
 from pages.parts.workspace import Workspace, find_run
 from solver.report import charts, downloads
 from solver.report.story import Story
-from solver.runs.desk import SavedJob
+from solver.runs.saved_job import SavedJob
 
 
 def show(space: Workspace, job: SavedJob) -> None:

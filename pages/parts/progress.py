@@ -10,8 +10,8 @@ from solver.problem import Problem
 from solver.report import charts
 from solver.report.view import Bars, Series
 from solver.runs import warmup
-from solver.runs.desk import SavedJob
 from solver.runs.job import Background
+from solver.runs.saved_job import SavedJob
 from solver.search.run import Sample, gap
 from solver.words import count, label, percent, rounded
 

@@ -13,7 +13,7 @@ from solver.errors import InputError
 from solver.problem import Problem
 from solver.report.view import Figure
 from solver.result import Result
-from solver.runs.desk import SavedJob
+from solver.runs.saved_job import SavedJob
 from solver.search.settings import Settings
 from solver.words import amount, label, listing
 from solver.workbook.book import rows_of

@@ -12,7 +12,7 @@ from solver.cli.app import dashboard_folder
 from solver.errors import InputError
 from solver.planners.spec import Planner, Rows
 from solver.problem import Problem
-from solver.runs.desk import SavedJob
+from solver.runs.saved_job import SavedJob
 from solver.runs.store import StoreError
 from solver.search.settings import Settings
 from solver.workbook.files import open_files, read_path

@@ -16,6 +16,12 @@ def great_circle(origins: Array, ends: Array) -> Array:
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
 
 
+def directions(spots: Array) -> Array:
+    """Rows of (latitude, longitude) as points on a sphere of radius 1."""
+    north, east = np.radians(spots).T
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
 def straight_line(origins: Array, ends: Array) -> Array:
     return np.sqrt((ends[..., 0] - origins[..., 0]) ** 2 + (ends[..., 1] - origins[..., 1]) ** 2)
 

@@ -110,14 +110,10 @@ class Experiment(Background):
     def _work(self) -> None:
         design = self.design
         with _cluster(self.scheduler) if self.scheduler else _local(self.workers) as submit:
-            pending = {
-                submit(run_one, case, variant, design.cases[case], design.settings(variant, seed)): (
-                    case,
-                    variant,
-                    seed,
-                )
-                for seed, case, variant in design.runs
-            }
+            pending = {}
+            for seed, case, variant in design.runs:
+                future = submit(run_one, case, variant, design.cases[case], design.settings(variant, seed))
+                pending[future] = case, variant, seed
             while pending and not self.stop.is_set():
                 for future in wait(pending, 0.1, FIRST_COMPLETED).done:
                     case, variant, seed = pending.pop(future)

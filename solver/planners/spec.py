@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from solver.result import Result
     from solver.search.model import Model
 
-TOLERANCE = 1e-6  # By how much a limit may be passed.
 Rows = dict[str, list[list[Any]]]  # Sheets as plain rows, headers first.
 
 

@@ -34,8 +34,8 @@ FORMATS = {
 
 
 def offered(problem: Problem) -> list[str]:
-    drawn = problem.spec.overview(problem.book).map
-    return [ending for ending in FORMATS if ending != ".geojson" or (drawn and not drawn.flat)]
+    on_the_globe = any("latitude" in table and table.latitude.notna().any() for table in problem.book.tables.values())
+    return [ending for ending in FORMATS if ending != ".geojson" or on_the_globe]
 
 
 def check_target(problem: Problem, target: str | os.PathLike[str]) -> Path:

@@ -7,7 +7,7 @@ from typing import Any
 
 from openpyxl import Workbook
 from pptx import Presentation
-from pptx.chart.data import CategoryChartData
+from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.dml.color import RGBColor
 from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
@@ -132,19 +132,22 @@ def _chart(slides: Any, chart: Chart) -> None:
     layers = _stack(bars) if bars.bases else list(bars.series)
     kind = XL_CHART_TYPE[f"{'BAR' if bars.horizontal else 'COLUMN'}_{'STACKED' if bars.bases else 'CLUSTERED'}"]
     cut = f" (the first {MOST_BARS} of {len(names):,})" if len(names) > MOST_BARS else ""
-    drawn = _add_chart(_slide(slides, bars.title + cut), kind, names[:MOST_BARS], layers, bars.axis)
+    data = _categories(names[:MOST_BARS], layers)
+    drawn = _add_chart(_slide(slides, bars.title + cut), kind, data, bars.axis, 13 if len(names) < 15 else 10)
     _style_bars(drawn, bars, layers)
 
 
-def _add_chart(slide: Any, kind: XL_CHART_TYPE, names: list[str], layers: Sequence[Series], axis: str) -> Any:
+def _categories(names: list[str], layers: Sequence[Series]) -> _ChartData:
     data = _ChartData(number_format="#,##0")
     data.categories = names
-    for series in layers:
-        data.add_series(
-            series.name, [None if math.isnan(value) else float(value) for value in series.values[: len(names)]]
-        )
+    for name, values, _ in layers:
+        data.add_series(name, [None if math.isnan(value) else float(value) for value in values[: len(names)]])
+    return data
+
+
+def _add_chart(slide: Any, kind: XL_CHART_TYPE, data: Any, axis: str, font_size: int = 13) -> Any:
     chart = slide.shapes.add_chart(kind, *_box(LEFT, TOP, WIDTH, HEIGHT), data).chart
-    chart.font.size, chart.has_title, chart.has_legend = Pt(13 if len(names) < 15 else 10), False, False
+    chart.font.size, chart.has_title, chart.has_legend = Pt(font_size), False, False
     chart.value_axis.major_gridlines.format.line.color.rgb = _rgb("#E3E7EB")
     chart.value_axis.tick_labels.number_format = "#,##0"
     _run(chart.value_axis.axis_title.text_frame.paragraphs[0], axis, 12, QUIET)
@@ -152,9 +155,13 @@ def _add_chart(slide: Any, kind: XL_CHART_TYPE, names: list[str], layers: Sequen
 
 
 def _curve(slide: Any, curve: Curve) -> None:
-    chart = _add_chart(slide, XL_CHART_TYPE.LINE_MARKERS, [f"{x:,.0f}" for x in curve.x], curve.series, curve.axis)
+    data = XyChartData(number_format="#,##0")
+    series = data.add_series(curve.series[0].name)
+    for x, y in zip(curve.x, curve.series[0].values, strict=True):
+        series.add_data_point(float(x), float(y))
+    chart = _add_chart(slide, XL_CHART_TYPE.XY_SCATTER_LINES, data, curve.axis)
+    chart.category_axis.tick_labels.number_format, chart.category_axis.has_major_gridlines = "#,##0", False
     _run(chart.category_axis.axis_title.text_frame.paragraphs[0], curve.x_axis, 12, QUIET)
-    chart.plots[0].series[0].smooth = False
 
 
 def _stack(bars: Bars) -> list[Series]:

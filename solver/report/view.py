@@ -3,6 +3,7 @@
 All text here is plain; each renderer escapes it for its own format.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -19,6 +20,11 @@ GREY, DARK, GAIN, LOSS = "#9AA3AB", "#2B3440", PALETTE[2], PALETTE[5]
 
 def colours(names: Sequence[Any]) -> dict[Any, str]:
     return {name: PALETTE[i % len(PALETTE)] for i, name in enumerate(names)}
+
+
+def percentage(part: pd.Series, whole: pd.Series) -> pd.Series:
+    """Empty where the whole is 0 or has no limit."""
+    return 100 * part / whole.replace([0, math.inf], math.nan)
 
 
 class Figure(NamedTuple):

@@ -4,94 +4,18 @@ import contextlib
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TypeVar
 
-import pandas as pd
-
-from solver import roads
-from solver.errors import InputError
-from solver.problem import Problem
-from solver.report.story import Story
 from solver.result import Result
-from solver.runs import sweep, warmup
-from solver.runs.job import Background, Job
-from solver.runs.store import Store, StoreError
-from solver.search.settings import Settings, cores
+from solver.runs.job import Background
+from solver.runs.saved_job import SavedJob
+from solver.runs.store import Store
+from solver.search.settings import cores
 
 SAVE_EVERY = 2.0
 FORGET_AFTER = 600.0  # A saved run can be opened again from the store.
 FORGET_UNSAVED_AFTER = 6 * 3600.0
 Work = TypeVar("Work", bound=Background)
-
-
-class SavedJob(Job):
-    """A search of the dashboard's. Its `result` is set as soon as there is a plan; a curve may follow."""
-
-    def __init__(
-        self,
-        store: Store,
-        problem: Problem,
-        settings: Settings,
-        start: pd.DataFrame | None = None,
-        name: str = "",
-        parent: str = "",
-    ) -> None:
-        super().__init__(problem, settings, start)
-        self.store, self.given, self.name, self.parent = store, roads.as_given(problem), name or problem.title, parent
-        self.server = roads.server()
-        self.stage = "Getting ready"
-        self.store_fault = ""
-        self.deleted = False
-        self._saving = threading.Lock()
-        self._story: Story | None = None
-
-    @property
-    def story(self) -> Story:
-        assert self.result is not None
-        if self._story is None or self._story.result is not self.result:
-            self._story = Story(self.result)
-        return self._story
-
-    def _work(self) -> None:
-        warmup.wait(self.problem.planner, self.stop)
-        if self.stop.is_set():
-            raise InputError("The search was stopped before it began.")
-        if self.server:
-            self.problem = roads.with_roads(self.problem, self.server, self._fetching)
-        self.stage = "Getting ready; a method's first use compiles it"
-        super()._work()
-        self.checkpoint()
-
-    def _finished(self, result: Result) -> Result:
-        return roads.with_shapes(result, self.server) if self.server else result
-
-    def _fetching(self, fraction: float) -> None:
-        self.stage = f"Fetching road distances: {fraction:.0%}"
-        if self.stop.is_set():
-            raise InputError("The search was stopped before it began.")
-
-    def draw_curve(self) -> None:
-        if not self.deleted:
-            self.stop.clear()
-        found: list[tuple[float, float]] = []
-        for point in sweep.points(self.result, self.stop) if self.result else ():
-            assert self.result is not None
-            found = [*found, point]
-            self.result = replace(self.result, findings=self.result.findings | {"sweep": found})
-        if found:
-            self.checkpoint()
-
-    def checkpoint(self) -> None:
-        with self._saving:
-            solving = self.solving
-            result = self.result or (solving.result() if solving and solving.run.best else None)
-            try:
-                if result and not self.deleted:
-                    self.store.save(self.id, self.name, result, self.parent)
-                    self.store_fault = ""
-            except StoreError as error:
-                self.store_fault = str(error)
 
 
 class Desk:
@@ -121,8 +45,6 @@ class Desk:
             with self._moved:
                 self._line.remove(work)
                 self._moved.notify_all()
-        if isinstance(work, SavedJob):
-            work.draw_curve()  # Brief and on one thread, so it holds up nobody's search.
 
     def place_in_queue(self, work: Background) -> int:
         """1 for the next to start; 0 if it is not waiting."""
@@ -155,9 +77,7 @@ class Desk:
 
     def delete(self, run_id: str) -> None:
         if isinstance(job := self._work.pop(run_id, None), SavedJob):
-            job.deleted = True
-            job.stop.set()
-            job.checkpoint()  # Waits for a save that is under way.
+            job.discard()
         self.store.delete(run_id)
 
     def tidy(self, now: float) -> None:

@@ -42,6 +42,9 @@ class Background:
     def _work(self) -> None:
         raise NotImplementedError
 
+    def _afterwards(self) -> None:
+        """Brief work on one thread, for which nobody in a queue should wait."""
+
     def launch(self, turn: AbstractContextManager[object] | None = None) -> None:
         """`turn` is entered before the work begins, and may hold it in a queue."""
 
@@ -49,6 +52,7 @@ class Background:
             try:
                 with turn or contextlib.nullcontext():
                     self._work()
+                self._afterwards()
             except Exception as error:
                 log.debug("Background work failed", exc_info=True)
                 self.error = error

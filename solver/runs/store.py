@@ -105,17 +105,8 @@ class Store:
             update = "UPDATE runs SET objective = ?, violations = ?, stop_reason = ?, outcome = ? WHERE id = ?"
             if not database.execute(update, (*figures, outcome, run_id)).rowcount:
                 given = _pack({"name": problem.name, "notes": problem.notes, "sheets": problem.rows()})
-                row = (
-                    run_id,
-                    name,
-                    problem.planner,
-                    time.time(),
-                    result.settings.method,
-                    *figures,
-                    parent,
-                    given,
-                    outcome,
-                )
+                entry = Entry(run_id, name, problem.planner, time.time(), result.settings.method, *figures, parent)
+                row = *entry, given, outcome
                 database.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
 
     def entries(self) -> list[Entry]:

@@ -29,6 +29,11 @@ class Turn(NamedTuple):
     wins: dict[str, int]  # How often each move improved the plan.
 
 
+def between(ends: tuple[float, float], cooled: float) -> float:
+    """A value that moves geometrically from its hot end to its cold end."""
+    return float(ends[0] * (ends[1] / ends[0]) ** cooled)
+
+
 class Searcher(ABC):
     """One thread's local search on the plan itself."""
 

@@ -28,45 +28,9 @@ UNITS = {
     for word in words.split()
 }
 # Words that may stand by a number without changing it.
-LABELS = frozenset(
-    [
-        "฿",
-        "$",
-        "€",
-        "£",
-        "¥",
-        "₫",
-        "thb",
-        "usd",
-        "eur",
-        "gbp",
-        "baht",
-        "บาท",
-        "pc",
-        "pcs",
-        "piece",
-        "pieces",
-        "unit",
-        "units",
-        "box",
-        "boxes",
-        "pallet",
-        "pallets",
-        "case",
-        "cases",
-        "truck",
-        "trucks",
-        "trip",
-        "day",
-        "ชิ้น",
-        "กล่อง",
-        "ลัง",
-        "คัน",
-        "หน่วย",
-        "เที่ยว",
-        "°",
-    ]
-)
+_CURRENCIES = "฿ $ € £ ¥ ₫ thb usd eur gbp baht บาท"
+_COUNTED = "pc pcs piece pieces unit units box boxes pallet pallets case cases truck trucks trip day °"
+LABELS = frozenset(f"{_CURRENCIES} {_COUNTED} ชิ้น กล่อง ลัง คัน หน่วย เที่ยว".split())
 MULTIPLIERS = re.compile(r"\b(\d{2,}s?|k|thousands?|millions?|mn|m ?(thb|usd|eur|baht))\b|พัน|หมื่น|แสน|ล้าน")
 
 

@@ -16,7 +16,8 @@ import solver
 from solver import roads
 from solver.geo.osrm import RoadServer
 from solver.report.story import Story
-from solver.runs.desk import Desk, SavedJob
+from solver.runs.desk import Desk
+from solver.runs.saved_job import SavedJob
 
 
 def metres(a, b):

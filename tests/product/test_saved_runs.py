@@ -12,7 +12,8 @@ from solver import Settings, planners
 from solver.report import downloads
 from solver.report.story import Story
 from solver.runs import desk as desk_module
-from solver.runs.desk import Desk, SavedJob
+from solver.runs.desk import Desk
+from solver.runs.saved_job import SavedJob
 from solver.runs.store import Store, StoreError
 
 QUICK, ENDLESS = Settings(generations=2, threads=1), Settings(time=100_000, threads=1)

@@ -12,8 +12,8 @@ from solver.geo.travel import Travel
 from solver.planners.routing import annealing, tours
 from solver.planners.routing.checker import _Drive
 from solver.planners.routing.insertion import Manner, best_spot, place
-from solver.planners.routing.reasons import fleet
 from solver.planners.routing.sheets import PLACES
+from solver.planners.routing.terms import fleet
 from solver.problem import Problem
 from solver.search.keys import cost_of
 from solver.solving import filled_settings

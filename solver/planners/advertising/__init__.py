@@ -4,12 +4,13 @@ import pandas as pd
 
 from solver.planners.advertising import checker, generator, reasons, sheets, view
 from solver.planners.assignment import AUTO, move_help
+from solver.planners.common import NONE
 from solver.planners.spec import Planner, Sample, Sweep, imported_later
 from solver.search.presets import ADVERTISING_PAPER
 
 
 def pins(plan: pd.DataFrame) -> pd.DataFrame:
-    return plan[["product"]].assign(fixed_method=plan.method.replace("", sheets.NONE))
+    return plan[["product"]].assign(fixed_method=plan.method.replace("", NONE))
 
 
 PLANNER = Planner(

@@ -4,15 +4,14 @@ import pandas as pd
 
 from solver.planners.advertising import terms
 from solver.planners.advertising.reasons import why_unplanned
-from solver.planners.spec import TOLERANCE, Score, Unplanned
+from solver.planners.common import TOLERANCE, repeats
+from solver.planners.spec import Score, Unplanned
 from solver.words import amount
 from solver.workbook.book import Book
 
 
 def score(book: Book, plan: pd.DataFrame) -> Score:
-    broken = [
-        f"{name} is in the plan more than once." for name in plan["product"][plan["product"].duplicated()].unique()
-    ]
+    broken = repeats(plan["product"])
     products = _products(book, plan[plan.method.isin(book["Methods"].method)].drop_duplicates("product"))
     methods = _methods(book, products)
     broken += _choice_faults(products) + _limit_faults(book, methods)

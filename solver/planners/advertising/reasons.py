@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from solver.planners.advertising import terms
-from solver.planners.spec import TOLERANCE
+from solver.planners.common import TOLERANCE
 from solver.words import amount, listing, rounded
 from solver.workbook.book import Book, raise_faults
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from solver.planners.common import NONE
 from solver.workbook.schema import COMMON_SETTINGS, Column, Kind, Schema, Sheet, name_column, reference
 
-NONE = "none"  # As a product's fixed_method: do not advertise it.
 _PRODUCT = "item, sku, brand, สินค้า, ชื่อสินค้า, ผลิตภัณฑ์, รหัสสินค้า"
 _METHOD = "channel, medium, media, advertising method, วิธี, วิธีโฆษณา, สื่อ, สื่อโฆษณา, ช่องทาง"
 PRODUCT = reference("product", "Products", "The product.", _PRODUCT)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from solver.planners.advertising.sheets import NONE
+from solver.planners.common import NONE
 from solver.workbook.book import Book
 
 GROUP = ["method", "product"]

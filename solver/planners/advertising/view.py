@@ -121,10 +121,6 @@ def _product_table(result: Result, methods: pd.DataFrame) -> show.Table:
     return show.Table("Products", pd.DataFrame(columns).reset_index(drop=True), row_colours=shades)
 
 
-def _time_used(methods: pd.DataFrame) -> pd.Series:
-    return 100 * methods.time / methods.available.replace([0, math.inf], np.nan)
-
-
 def _method_table(result: Result, methods: pd.DataFrame) -> show.Table:
     currency, prices = result.problem.book.settings["currency"], result.findings.get("prices", {}).get("methods")
     columns = {
@@ -132,7 +128,7 @@ def _method_table(result: Result, methods: pd.DataFrame) -> show.Table:
         "Products": methods.products,
         "Time used (min)": methods.time,
         "Time available (min)": methods.available.replace(math.inf, np.nan),
-        "Time used (%)": _time_used(methods),
+        "Time used (%)": show.percentage(methods.time, methods.available),
         label("cost", currency): methods.cost,
         label("added profit", currency): methods.added,
         **({label("estimated worth of a minute more", currency): prices} if prices and not result.unplanned else {}),
@@ -160,7 +156,7 @@ def _outcome_table(book: Book, outcomes: pd.Series) -> show.Table:
 def _charts(book: Book, methods: pd.DataFrame, outcomes: pd.Series) -> list[show.Chart]:
     money = label("added profit", book.settings["currency"])
     used = methods[methods.products > 0].sort_values("added", ascending=False)
-    limited = methods.assign(share=_time_used(methods)).dropna(subset="share")
+    limited = methods.assign(share=show.percentage(methods.time, methods.available)).dropna(subset="share")
     gains = outcomes.iloc[1:] - outcomes.iloc[0]
     shades = [show.PALETTE[0], *(show.GAIN if gain >= 0 else show.LOSS for gain in gains.iloc[1:])]
     charts = [

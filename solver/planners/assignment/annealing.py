@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from solver.bundle import Bundle
-from solver.compiled import Array, allowance, below, inlined, kernel, uniform
+from solver.compiled import Array, allowance, below, inlined, kernel, pick, uniform
 from solver.planners.assignment.moves import NOBODY, Tree, eject_chain, other_bin, swap, two_for_one
 from solver.planners.assignment.seating import Seating, conclude, shift
 
@@ -20,7 +20,7 @@ class Schedule(Bundle):
     rounds: int
     heat: float
     overload_share: float  # The part of the time for which a limit should be overloaded.
-    thresholds: Array  # The moves' cumulative odds.
+    odds: Array  # Of each move.
     movable: Array  # The items to work on.
     usual_charges: Array  # For each limit, on top of its price.
 
@@ -64,9 +64,9 @@ def anneal(seating: Seating, tree: Tree, schedule: Schedule, rng: Array, best: A
             break
         if turn % interval == 0:
             _adapt_charges(seating, schedule, tree.closed)
-        move, mark, allowed = 0, uniform(rng), allowance(rng, schedule.heat)
-        while mark >= schedule.thresholds[move]:
-            move += 1
+        move, allowed = pick(rng, schedule.odds, 0, len(MOVES)), allowance(rng, schedule.heat)
+        if move < 0:  # Only by rounding.
+            continue
         change = try_move(seating, tree, move, schedule.movable[below(rng, len(schedule.movable))], allowed, rng)
         keep = change < allowed and not (state.toll and state.overloaded)
         conclude(seating, keep)

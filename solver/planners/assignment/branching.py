@@ -95,13 +95,8 @@ def _step(tree: Branching, distance: float) -> None:
     prices, norm = tree.trial, 0.0
     for index in range(len(prices)):
         row = tree.rows[index]
-        amount = (
-            row.most
-            if prices[index] > 0
-            else row.least
-            if prices[index] < 0
-            else min(max(row.used, row.least), row.most)
-        )
+        within = min(max(row.used, row.least), row.most)
+        amount = row.most if prices[index] > 0 else row.least if prices[index] < 0 else within
         row.slope = (row.used - amount) * row.unit + MEMORY * row.slope
         norm += row.slope**2
     for index in range(len(prices)):

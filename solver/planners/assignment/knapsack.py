@@ -46,12 +46,8 @@ def _promise(value: float, room: float, gain: float, loss: float) -> float:
 @kernel
 def _branch(sack: Knapsack, count: int, bit: int, sign: int, capacity: float, gain: float, loss: float) -> int:
     """Merge the packings with their copies in which one more good is flipped. Gives how many are worth keeping."""
-    old, new, good, best = (
-        sack.packings[bit % 2],
-        sack.packings[1 - bit % 2],
-        sack.goods[sack.flipped[bit]],
-        sack.best[0],
-    )
+    old, new = sack.packings[bit % 2], sack.packings[1 - bit % 2]
+    good, best = sack.goods[sack.flipped[bit]], sack.best[0]
     plain = flipped = kept = 0
     highest = -math.inf
     while plain < count or flipped < count:

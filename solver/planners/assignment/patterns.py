@@ -55,13 +55,8 @@ def _list_bin(packer: Packer, multipliers: Array, to: int, gap: float, used: Arr
     goods, room, first = packer.sack.goods, packer.instance.limits[to].most, packer.starts[to]
     lacking, size = pack_bin(packer, multipliers, to, NO_PAIR, room, used) - gap, packer.starts[to + 1] - first
     for index in range(size):
-        add_good(
-            packer.sack,
-            index,
-            first + index,
-            pair_value(packer, multipliers, first + index),
-            packer.pairs[first + index].weight,
-        )
+        pair = first + index
+        add_good(packer.sack, index, pair, pair_value(packer, multipliers, pair), packer.pairs[pair].weight)
     depth = index = 0
     while listing.tally[0].steps > 0:
         listing.tally[0].steps -= 1

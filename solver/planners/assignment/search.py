@@ -10,12 +10,12 @@ from solver.planners.assignment.instance import Instance
 from solver.planners.assignment.moves import CHOICE, Tree
 from solver.planners.assignment.prices import Prices, typical, usual_sizes
 from solver.planners.assignment.seating import Seating, load
-from solver.search.model import Candidate, Searcher, Turn
+from solver.search.model import Candidate, Searcher, Turn, between
 from solver.search.settings import Settings
 
 ODDS = {"shift": 0.04, "swap": 0.04, "chain": 0.5, "pair": 0.42}
 CHOICES = 12
-HOT, COLD = 1.0, 0.12  # As multiples of the guide's scale.
+HEAT = 1.0, 0.12  # Hot and cold, as multiples of the guide's scale.
 OVERLOAD_SHARES = 0.2, 0.07  # The part of the time for which a limit is overloaded, when hot and when cold.
 OVERLOADED_AT_END = 2  # Limits at a time, however many there are, so that the last plans are nearly valid.
 ROUGH_PART = 0.4  # Of the cooling, in which missing less comes before all else.
@@ -98,13 +98,13 @@ class AssignmentSearcher(Searcher):
         state["overloaded"] -= np.count_nonzero(others["room"] < 0)
 
     def _schedule(self, rounds: int, cooled: float) -> annealing.Schedule:
-        heat = self.guide.scale * HOT * (COLD / HOT) ** cooled
+        heat = self.guide.scale * between(HEAT, cooled)
         last_share = min(OVERLOAD_SHARES[1], OVERLOADED_AT_END / len(self.instance.bins))
-        share = OVERLOAD_SHARES[0] * (last_share / OVERLOAD_SHARES[0]) ** cooled
+        share = between((OVERLOAD_SHARES[0], last_share), cooled)
         movable = np.flatnonzero(~self.tree.closed[self.seating.seats["bin"]])
-        thresholds = self.odds.cumsum() / (self.odds.cumsum()[-1] or 1)
+        odds = self.odds / (self.odds.sum() or 1)
         rounds *= bool(self.odds.any() and len(movable))
-        return annealing.Schedule(rounds, heat, share, thresholds, movable, self.guide.usual_charges)
+        return annealing.Schedule(rounds, heat, share, odds, movable, self.guide.usual_charges)
 
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
         solution, closed = np.split(solution, [len(self.priority)])

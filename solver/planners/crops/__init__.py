@@ -3,13 +3,14 @@
 import pandas as pd
 
 from solver.planners.assignment import AUTO, move_help
+from solver.planners.common import NONE
 from solver.planners.crops import checker, generator, reasons, sheets, view
 from solver.planners.spec import Planner, Sample, imported_later
 from solver.search.presets import CROPS_PAPER
 
 
 def pins(plan: pd.DataFrame) -> pd.DataFrame:
-    return plan[["farm"]].assign(fixed_crop=plan.crop.replace("", sheets.NONE), fixed_mill=plan.mill)
+    return plan[["farm"]].assign(fixed_crop=plan.crop.replace("", NONE), fixed_mill=plan.mill)
 
 
 PLANNER = Planner(

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from solver.planners.common import TOLERANCE, repeats
 from solver.planners.crops import terms
 from solver.planners.crops.reasons import why_short, why_unplanned
-from solver.planners.spec import TOLERANCE, Score, Unplanned
+from solver.planners.spec import Score, Unplanned
 from solver.words import amount
 from solver.workbook.book import Book
 
@@ -13,7 +14,7 @@ FIGURES = ["tons", "trips", "revenue", "growing", "harvesting", "fixed", "km", "
 
 
 def score(book: Book, plan: pd.DataFrame) -> Score:
-    broken = [f"{name} is in the plan more than once." for name in plan.farm[plan.farm.duplicated()].unique()]
+    broken = repeats(plan.farm)
     farms = _farms(book, plan)
     sums = farms.assign(farms=1)[["crop", "mill_row", "farms", "area", *FIGURES]]
     mills = book["Mills"].reset_index(drop=True)

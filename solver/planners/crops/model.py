@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from solver.compiled import Array, table
-from solver.geo.distances import EARTH_RADIUS
+from solver.geo.distances import EARTH_RADIUS, directions
 from solver.geo.travel import is_flat, spots
 from solver.planners.assignment import instance as arrays
 from solver.planners.assignment.model import AssignmentModel
@@ -99,9 +99,7 @@ def _radius(book: Book) -> float:
 def _positions(book: Book, where: Array) -> dict[str, Array]:
     if is_flat(book):
         return dict(zip("xy", np.nan_to_num(where).T, strict=True))
-    north, east = np.radians(where).T
-    directions = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    return dict(zip("xyz", _radius(book) * np.nan_to_num(directions), strict=True))
+    return dict(zip("xyz", _radius(book) * np.nan_to_num(directions(where)).T, strict=True))
 
 
 def _offers(book: Book) -> Array:

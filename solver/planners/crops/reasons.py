@@ -8,13 +8,10 @@ import numpy as np
 import pandas as pd
 
 from solver.geo.distances import Array
+from solver.planners.common import NONE, PER_KILOGRAM, TOLERANCE
 from solver.planners.crops import terms
-from solver.planners.crops.sheets import NONE
-from solver.planners.spec import TOLERANCE
 from solver.words import amount, listing
 from solver.workbook.book import Book
-
-PER_KILOGRAM = 100  # A price this many times below the highest, and below its own costs, is probably per kilogram.
 
 
 def complete(book: Book, current: pd.DataFrame) -> Book | None:

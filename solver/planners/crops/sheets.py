@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from solver.planners.common import CROP_HEADERS, FIXED_CROP_HEADERS, NONE
 from solver.workbook.schema import (
     COMMON_SETTINGS,
     PLACE,
@@ -14,12 +15,10 @@ from solver.workbook.schema import (
     reference,
 )
 
-NONE = "none"  # As a farm's fixed_crop: leave it fallow.
 _FARM = "farmer, field, plot, grower, ฟาร์ม, แปลง, เกษตรกร, ชื่อเกษตรกร, ชื่อแปลง"
-_CROP = "plant, crop type, พืช, ชนิดพืช, ชื่อพืช"
 _MILL = "factory, buyer, processor, โรงงาน, โรงสี, ชื่อโรงงาน, ผู้รับซื้อ"
 FARM = reference("farm", "Farms", "The farm.", _FARM)
-CROP = reference("crop", "Crops", "The crop.", _CROP)
+CROP = reference("crop", "Crops", "The crop.", CROP_HEADERS)
 
 TERMS = (
     Column("price", "What a mill pays for a ton.", also="price per ton, selling price, ราคา, ราคาต่อตัน", unit="/weight"),
@@ -49,7 +48,7 @@ CROPS = Sheet(
     "Crops",
     "What can be grown, and what it earns and costs.",
     (
-        name_column("crop", "Its name.", _CROP),
+        name_column("crop", "Its name.", CROP_HEADERS),
         *TERMS,
         Column("min_area", "The least area over all farms.", also="minimum area, พื้นที่ขั้นต่ำ", unit="area").optional(),
         Column("max_area", "The most area over all farms.", also="maximum area, พื้นที่สูงสุด", unit="area").optional(),
@@ -81,7 +80,7 @@ FARMS = Sheet(
         Column("area", "Its land.", also="size, land, rai, hectares, acres, พื้นที่, เนื้อที่, ไร่, ขนาด", unit="area"),
         *PLACE,
         replace(
-            reference("fixed_crop", "Crops", "The crop that it must grow, or none.", "required crop, พืชที่กำหนด"),
+            reference("fixed_crop", "Crops", "The crop that it must grow, or none.", FIXED_CROP_HEADERS),
             choices=(NONE,),
         ).optional(),
         reference("fixed_mill", "Mills", "The mill that it must sell to.", "required mill, โรงงานที่กำหนด").optional(),

@@ -5,7 +5,8 @@ import pandas as pd
 
 from solver.geo.distances import Array
 from solver.geo.travel import Travel
-from solver.planners.crops.sheets import NONE, TERMS
+from solver.planners.common import NONE, trips
+from solver.planners.crops.sheets import TERMS
 from solver.workbook.book import Book
 
 
@@ -38,16 +39,16 @@ def harvests(book: Book, farm: Array, crop: Array) -> pd.DataFrame:
 
     terms = {column.name: term(column.name) for column in TERMS}
     tons = terms["yield"] * area
-    trips = np.ceil(tons / terms["truck_capacity"] - 1e-9) + 0.0
+    journeys = trips(tons, terms["truck_capacity"])
     columns = {
         "grows": terms["yield"] > 0,
         "tons": tons,
-        "trips": trips,
+        "trips": journeys,
         "revenue": tons * terms["price"],
         "growing": area * terms["cost_per_area"],
         "harvesting": tons * terms["cost_per_ton"],
         "fixed": terms["fixed_cost"],
-        "rate": trips * terms["cost_per_km"],
+        "rate": journeys * terms["cost_per_km"],
     }
     return pd.DataFrame(columns).assign(margin=lambda t: t.revenue - t.growing - t.harvesting - t.fixed)
 

@@ -143,7 +143,7 @@ def _mill_table(book: Book, mills: pd.DataFrame) -> show.Table:
         **{label(name): mills[name] for name in ("mill", "crop", "farms")},
         "Load (t)": mills.tons,
         "Capacity (t)": mills.capacity,
-        "Used (%)": 100 * mills.tons / mills.capacity.replace(0, np.nan),
+        "Used (%)": show.percentage(mills.tons, mills.capacity),
         **({label("estimated worth of a ton more", book.settings["currency"]): mills.worth} if priced else {}),
     }
     note = "The worth of a ton is an estimate from the bound. Farms are not split, so real gains come in steps."

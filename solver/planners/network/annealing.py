@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.bundle import Bundle
-from solver.compiled import Array, allowance, below, inlined, kernel, uniform
+from solver.compiled import Array, allowance, below, inlined, kernel, pick, uniform
 from solver.planners.network import facilities, shifts
 from solver.planners.network.facilities import id_of, may_open
 from solver.planners.network.instance import FACTORY, NONE, POINT
@@ -159,17 +159,6 @@ def change_facilities(net: Network, move: int, site: int, other: int, rng: Array
 
 
 @inlined
-def _pick(odds: Array, first: int, end: int, rng: Array) -> int:
-    """One of a range of moves, whose odds add up to 1."""
-    mark = uniform(rng)
-    for move in range(first, end):
-        mark -= odds[move]
-        if mark < 0:
-            return move
-    return NONE
-
-
-@inlined
 def _try_facilities(net: Network, move: int, site: int, schedule: Schedule, rng: Array) -> bool:
     totals, tolerance = net.totals[0], allowance(rng, schedule.facility_heat)
     change_facilities(net, move, site, _partner(net, site, FACILITY_REACH, rng), rng)
@@ -187,11 +176,11 @@ def anneal(net: Network, schedule: Schedule, odds: Array, pool: Pool, rng: Array
         before, site = totals.work, schedule.seeds[below(rng, len(schedule.seeds))]
         totals.work += 1
         if on_sites < schedule.site_share * (totals.work - start):
-            move = _pick(odds, SHIFT, POINTS, rng)
+            move = pick(rng, odds, SHIFT, POINTS)
             made = move_site(net, move, site, _partner(net, site, SITE_REACH, rng), schedule.site_heat, rng)
             on_sites += totals.work - before
         else:
-            move = _pick(odds, POINTS, len(odds), rng)
+            move = pick(rng, odds, POINTS, len(odds))
             made = move != NONE and _try_facilities(net, move, site, schedule, rng)
         if made:
             cost += totals.change

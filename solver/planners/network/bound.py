@@ -43,14 +43,9 @@ class Market(Bundle):
 @inlined
 def _exchange(bids: Array, a: int, b: int) -> None:
     one, two = bids[a], bids[b]
-    one.site, one.gain, one.tons, two.site, two.gain, two.tons = (
-        two.site,
-        two.gain,
-        two.tons,
-        one.site,
-        one.gain,
-        one.tons,
-    )
+    one.site, two.site = two.site, one.site
+    one.gain, two.gain = two.gain, one.gain
+    one.tons, two.tons = two.tons, one.tons
 
 
 @inlined

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solver.planners.common import TOLERANCE, repeats, trips
 from solver.planners.network.reasons import tons, why_unplanned
 from solver.planners.network.sheets import PLAN_COLUMNS
-from solver.planners.network.terms import COUNTS, TIERS, Terms, trips
-from solver.planners.spec import TOLERANCE, Score, Unplanned
+from solver.planners.network.terms import COUNTS, TIERS, Terms
+from solver.planners.spec import Score, Unplanned
 from solver.words import amount, count, listing
 from solver.workbook.book import Book
 
@@ -22,7 +23,7 @@ def score(book: Book, plan: pd.DataFrame) -> Score:
     plan = plan[plan.site.isin(terms.sites[terms.area > 0]) & (plan[PLAN_COLUMNS[1:]] != "").any(axis=1)]
     is_whole = (plan != "").all(axis=1)
     broken = [f"{site} needs all of a crop, a point and a factory, or none." for site in plan.site[~is_whole]]
-    broken += [f"{site} is in the plan more than once." for site in plan.site[plan.site.duplicated()].unique()]
+    broken += repeats(plan.site)
     sites = _sites(terms, plan[is_whole].drop_duplicates("site"))
     points = _points(terms, sites)
     factories = _factories(terms, points)

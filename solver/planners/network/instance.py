@@ -8,9 +8,10 @@ from scipy.spatial import KDTree
 
 from solver.bundle import Bundle
 from solver.compiled import SLACK, Array, inlined, record, table
-from solver.geo.distances import EARTH_RADIUS, nearest_columns
+from solver.geo.distances import EARTH_RADIUS, directions, nearest_columns
 from solver.geo.travel import is_flat, spots
-from solver.planners.network.terms import TIERS, Terms, trips
+from solver.planners.common import trips
+from solver.planners.network.terms import TIERS, Terms
 
 POINT, FACTORY = range(2)
 NONE = -1
@@ -119,8 +120,7 @@ def _positions(terms: Terms, grid: Array) -> Array:
     places = spots(terms.book, "Sites")
     if is_flat(terms.book):
         return np.ascontiguousarray(np.column_stack([places, np.zeros(len(places))]))
-    north, east = np.radians(places).T
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]) / 2
+    return directions(places) / 2
 
 
 def _harvests(terms: Terms, absence: Array) -> Array:

@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from solver.geo.distances import Array
+from solver.planners.common import PER_KILOGRAM, TOLERANCE
 from solver.planners.network.terms import COUNTS, TIERS, Terms
-from solver.planners.spec import TOLERANCE
 from solver.words import amount, count, listing
 from solver.workbook.book import Book, raise_faults
 
 MOST_NAMED = 10
 MOST_ADVISED = 500  # Looking for the smallest change reads every open point, so a longer list shares one sentence.
-PER_KILOGRAM = 100  # A price this many times smaller than its fellow was probably given per kilogram.
 PRICES = ("production_cost", "farm_price", "factory_price")
 
 

@@ -7,7 +7,7 @@ from solver.planners.network import annealing, mending, pool, state
 from solver.planners.network.instance import FACTORY, POINT, Instance
 from solver.planners.network.regions import ELSEWHERE
 from solver.planners.network.state import Network
-from solver.search.model import Candidate, Searcher, Turn
+from solver.search.model import Candidate, Searcher, Turn, between
 from solver.search.pool import Groups, Memory
 from solver.search.run import Run
 from solver.search.settings import Settings
@@ -55,10 +55,6 @@ def _usual_room(instance: Instance) -> Array:
 
 def _fixed_per_ton(instance: Instance) -> Array:
     return _usual(instance, "fixed") / _usual_room(instance)
-
-
-def _between(ends: tuple[float, float], cooled: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** cooled)
 
 
 def _shares(odds: dict[str, float], moves: tuple[str, ...]) -> list[float]:
@@ -128,8 +124,8 @@ class NetworkSearcher(Searcher):
 
     def _schedule(self, rounds: int, cooled: float) -> annealing.Schedule:
         on_sites, on_facilities = self.odds[: annealing.POINTS].any(), self.odds[annealing.POINTS :].any()
-        share = _between(SITE_SHARE, cooled) if on_sites and on_facilities else 2.0 * on_sites
-        site_heat, facility_heat = (self.scale * _between(ends, cooled) for ends in (SITE_HEAT, FACILITY_HEAT))
+        share = between(SITE_SHARE, cooled) if on_sites and on_facilities else 2.0 * on_sites
+        site_heat, facility_heat = (self.scale * between(ends, cooled) for ends in (SITE_HEAT, FACILITY_HEAT))
         seeds = np.flatnonzero(self.own)
         interval = NOTING_INTERVAL * len(seeds) if self.collects else np.inf
         return annealing.Schedule(rounds, site_heat, facility_heat, float(share), self.scale, seeds, interval)
@@ -149,11 +145,11 @@ class NetworkSearcher(Searcher):
     def _loosen(self, cooled: float) -> None:
         """A maximum starts as a smooth slope, over which sites move freely, and hardens into a wall."""
         charges, usual = self.net.charges, self.instance.usual_tons
-        per_ton = self.usual_charges * self.pressure * _between(CHARGE, cooled)
+        per_ton = self.usual_charges * self.pressure * between(CHARGE, cooled)
         charges["under"] = np.minimum(per_ton, self.instance.penalty / 64 / usual)
-        charges["over"] = charges["under"] * _between((0.01, 1), min(1, cooled / 0.8))
-        charges["step"] = charges["over"] * usual * _between(STEP, cooled)
-        give = np.sqrt(self.usual_room * usual) * _between(GIVE, cooled)
+        charges["over"] = charges["under"] * between((0.01, 1), min(1, cooled / 0.8))
+        charges["step"] = charges["over"] * usual * between(STEP, cooled)
+        give = np.sqrt(self.usual_room * usual) * between(GIVE, cooled)
         charges["curve"] = self.usual_charges / 2 / give
         charges["margin"] = give * MARGINS * np.clip((0.9 - cooled) * 5, 0, 1)
         self.net.totals["strict"] = False

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from solver.planners.common import CROP_HEADERS, FIXED_CROP_HEADERS
 from solver.workbook.schema import (
     COMMON_SETTINGS,
     PLACE,
@@ -15,7 +16,6 @@ from solver.workbook.schema import (
 )
 
 _SITE = "subdistrict, sub district, village, tambon, ตำบล, ตําบล, หมู่บ้าน, ชื่อตำบล"
-_CROP = "plant, พืช, ชนิดพืช, ชื่อพืช"
 _POINT = "purchasing point, buying point, collection point, จุดรับซื้อ, ลานเท"
 
 
@@ -66,7 +66,7 @@ TERMS = (
 CROPS = Sheet(
     "Crops",
     "One row for each crop, with its prices, its points and factories, and its trucks.",
-    (name_column("crop", "Its name.", _CROP), *TERMS),
+    (name_column("crop", "Its name.", CROP_HEADERS), *TERMS),
     key=("crop",),
     also="plants, พืช",
     most_rows=30,
@@ -78,9 +78,7 @@ SITES = Sheet(
         name_column("site", "Its name.", _SITE),
         Column("area", "Its land; 0 for a place that can only host.", also="land, พื้นที่, เนื้อที่", unit="area"),
         *PLACE,
-        reference(
-            "fixed_crop", "Crops", "The only crop that it may grow or host.", "required crop, พืชที่กำหนด"
-        ).optional(),
+        reference("fixed_crop", "Crops", "The only crop that it may grow or host.", FIXED_CROP_HEADERS).optional(),
         _pin("point", "purchasing point here, ตั้งจุดรับซื้อ"),
         _pin("factory", "mill here, ตั้งโรงงาน"),
     ),
@@ -92,7 +90,11 @@ _WHICH_SITE = reference("site", "Sites", "The site.", _SITE)
 SITE_CROPS = Sheet(
     "SiteCrops",
     "Values that differ from Crops at one site. An empty cell keeps the general value.",
-    (_WHICH_SITE, reference("crop", "Crops", "The crop.", _CROP), *overrides(TERMS, "max_points", "max_factories")),
+    (
+        _WHICH_SITE,
+        reference("crop", "Crops", "The crop.", CROP_HEADERS),
+        *overrides(TERMS, "max_points", "max_factories"),
+    ),
     key=("site", "crop"),
     required=False,
     also="site yields, overrides, พืชรายตำบล",
@@ -105,7 +107,7 @@ PLAN = Sheet(
         *(
             Column(name, help, Kind.NAME, refers_to=sheet, also=also, may_be_empty=True)
             for name, sheet, help, also in (
-                ("crop", "Crops", "What it grows.", _CROP),
+                ("crop", "Crops", "What it grows.", CROP_HEADERS),
                 ("point", "Sites", "The site of the purchasing point that it delivers to.", _POINT),
                 ("factory", "Sites", "The site of the factory that the point delivers to.", "mill, โรงงาน"),
             )

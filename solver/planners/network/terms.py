@@ -7,16 +7,12 @@ import pandas as pd
 
 from solver.geo.distances import Array
 from solver.geo.travel import Travel
+from solver.planners.common import TOLERANCE
 from solver.planners.network.sheets import PLACES
-from solver.planners.spec import TOLERANCE
 from solver.workbook.book import Book
 
 TIERS = ("point", "factory")
 COUNTS = {"point": "max_points", "factory": "max_factories"}
-
-
-def trips(tons: Array, truck: Array) -> Array:
-    return np.ceil(tons / truck - 1e-9)
 
 
 class Terms:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from solver.geo.travel import distance_note, is_flat, spots
+from solver.planners.common import TOLERANCE
 from solver.planners.network.checker import PLURALS
 from solver.planners.network.reasons import tons
 from solver.planners.network.sheets import PLAN_COLUMNS
 from solver.planners.network.terms import COUNTS, TIERS
-from solver.planners.spec import TOLERANCE
 from solver.report import view as show
 from solver.words import count, label, listing, percent, rounded
 from solver.workbook.book import Book
@@ -109,10 +109,6 @@ def _site_table(book: Book, sites: pd.DataFrame) -> show.Table:
     return show.Table("Sites", pd.DataFrame(columns), row_colours=sites.colour.tolist())
 
 
-def _used(table: pd.DataFrame) -> pd.Series:
-    return 100 * table.tons / table.most.replace(0, np.nan)
-
-
 def _facility_table(book: Book, tier: str, table: pd.DataFrame) -> show.Table:
     flags = {
         "Over its maximum": table.tons > table.most + TOLERANCE,
@@ -126,7 +122,7 @@ def _facility_table(book: Book, tier: str, table: pd.DataFrame) -> show.Table:
         "Takes (t)": table.tons,
         "Minimum (t)": table.least,
         "Maximum (t)": table.most,
-        "Used (%)": _used(table),
+        "Used (%)": show.percentage(table.tons, table.most),
         **({"Factory": table.factory, **_journey(book, table)} if tier == "point" else {}),
         label("profit", book.settings["currency"]): table.profit,
         "Note": np.select(list(flags.values()), list(flags), ""),
@@ -187,7 +183,9 @@ def _flows(points: pd.DataFrame, factories: pd.DataFrame) -> show.Flows:
 
 
 def _use(factories: pd.DataFrame) -> show.Bars:
-    shown = factories.assign(used=_used(factories).fillna(0)).nsmallest(MOST_FACTORY_NODES, "used")
+    shown = factories.assign(used=show.percentage(factories.tons, factories.most).fillna(0)).nsmallest(
+        MOST_FACTORY_NODES, "used"
+    )
     title = "How full each factory is" if len(shown) == len(factories) else f"The {len(shown)} least full factories"
     series = show.Series("Takes", shown.used.tolist(), shown.colour.tolist())
     return show.Bars(title, (shown.factory + " · " + shown.crop).tolist(), [series], "Share of maximum (%)", True)

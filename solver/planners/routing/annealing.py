@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, allowance, below, inlined, kernel, uniform
+from solver.compiled import Array, allowance, below, inlined, kernel, pick, uniform
 from solver.planners.routing import moves
 from solver.planners.routing.insertion import Manner, recreate, refit
 from solver.planners.routing.instance import UNPLANNED
@@ -26,16 +26,6 @@ class Schedule(NamedTuple):
     least_charge: float
     most_charge: float
     collect: bool
-
-
-@inlined
-def _pick_move(odds: Array, rng: Array) -> int:
-    mark = uniform(rng)
-    for move in range(1, len(odds)):
-        mark -= odds[move]
-        if mark < 0:
-            return move
-    return STRINGS
 
 
 @inlined
@@ -115,6 +105,12 @@ def play_round(tours: Tours, move: int, removed: float, tolerance: float, rng: A
 
 
 @inlined
+def _charged_cost(tours: Tours) -> float:
+    state = tours.state[0]
+    return state.cost + state.charge * state.excess + state.absent * tours.instance.penalty
+
+
+@inlined
 def valid_cost(tours: Tours) -> float:
     state = tours.state[0]
     return np.inf if state.overloaded else state.cost + state.absent * tours.instance.penalty
@@ -127,7 +123,7 @@ def anneal(tours: Tours, schedule: Schedule, odds: Array, pool: Pool, rng: Array
     least = valid_cost(tours)
     unsaved = least < np.inf  # The best plan is written out only when the search is about to leave it.
     for _ in range(schedule.rounds):
-        move, tolerance = _pick_move(odds, rng), allowance(rng, schedule.heat)
+        move, tolerance = max(STRINGS, pick(rng, odds, TAILS, len(odds))), allowance(rng, schedule.heat)
         delta = play_round(tours, move, schedule.removed, tolerance, rng)
         if delta < tolerance:
             if unsaved and (delta > 0 or _overloads(tours)):
@@ -137,9 +133,7 @@ def anneal(tours: Tours, schedule: Schedule, odds: Array, pool: Pool, rng: Array
             keep(tours)
             wins[move] += delta < -1e-9
             for route in tours.touched[:touched]:
-                remember(
-                    pool, tours, route, state.cost + state.charge * state.excess + state.absent * tours.instance.penalty
-                )
+                remember(pool, tours, route, _charged_cost(tours))
             if valid_cost(tours) < least - 1e-9:
                 least, unsaved = valid_cost(tours), True
         else:

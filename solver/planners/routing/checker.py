@@ -7,25 +7,16 @@ import numpy as np
 import pandas as pd
 
 from solver.geo.travel import Travel
-from solver.planners.routing.reasons import fleet, why_unplanned
+from solver.planners.common import TOLERANCE, repeats
+from solver.planners.routing.reasons import why_unplanned
 from solver.planners.routing.sheets import PLACES
-from solver.planners.spec import TOLERANCE, Score, Unplanned
+from solver.planners.routing.terms import fleet
+from solver.planners.spec import Score, Unplanned
 from solver.words import amount, clock, listing
 from solver.workbook.book import Book
 
-STOP_COLUMNS = [
-    "route",
-    "vehicle",
-    "stop",
-    "customer",
-    "arrives",
-    "starts",
-    "leaves",
-    "demand",
-    "on_board",
-    "km",
-    "place",
-]
+TIMES = "arrives", "starts", "leaves"
+STOP_COLUMNS = ["route", "vehicle", "stop", "customer", "place", "demand", "on_board", "km", *TIMES]
 ROUTE_COLUMNS = ["route", "vehicle", "depot", "stops", "load", "volume", "km", "leaves", "finishes", "duration", "cost"]
 
 
@@ -35,7 +26,7 @@ def score(book: Book, plan: pd.DataFrame) -> Score:
     plan = plan.assign(place=pd.Index(customers.customer).get_indexer(plan.customer))
     vehicles = {row.vehicle: row for row in fleet(book).itertuples()}
     orders, trips = list(customers.itertuples()), Travel(book, PLACES, PLACES)
-    broken = [f"{name} is served more than once." for name in plan.customer[plan.customer.duplicated()].unique()]
+    broken = repeats(plan.customer, "served")
     by_route: dict[Any, list[Any]] = {}
     for row in plan.itertuples():
         by_route.setdefault(row.route, []).append(row)
@@ -107,19 +98,10 @@ class _Drive:
 
     def stops(self) -> list[tuple[Any, ...]]:
         on_board = np.maximum(self.load - np.cumsum([order.demand for order in self.orders]), 0).round(9)
+        own = self.route, self.vehicle.vehicle
         return [
-            (
-                self.route,
-                self.vehicle.vehicle,
-                i + 1,
-                o.customer,
-                *self.times[i],
-                o.demand,
-                on_board[i],
-                self.km[i],
-                o.Index,
-            )
-            for i, o in enumerate(self.orders)
+            (*own, i + 1, order.customer, order.Index, order.demand, on_board[i], self.km[i], *self.times[i])
+            for i, order in enumerate(self.orders)
         ]
 
     def summary(self) -> tuple[Any, ...]:

@@ -214,12 +214,8 @@ def insert_after(space: RouteKeys, route: int, customer: int, before: int, still
     else:
         behind, trip.first = trip.first, customer
     space.after[customer] = behind
-    take_on(
-        space,
-        route,
-        customer,
-        instance.km[before, customer] + instance.km[customer, behind] - instance.km[before, behind],
-    )
+    detour = instance.km[before, customer] + instance.km[customer, behind] - instance.km[before, behind]
+    take_on(space, route, customer, detour)
 
 
 @kernel

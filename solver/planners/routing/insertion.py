@@ -205,9 +205,8 @@ def refit(tours: Tours) -> None:
         for other in touched[:NEAR_ROUTES]:
             b = routes[other]
             if b.size and b.pins == 0 and b.kind != a.kind and kinds[b.kind].family == kinds[a.kind].family:
-                cost = running_cost(tours, b.kind, a.km, a.load, a.volume) + running_cost(
-                    tours, a.kind, b.km, b.load, b.volume
-                )
+                cost = running_cost(tours, b.kind, a.km, a.load, a.volume)
+                cost += running_cost(tours, a.kind, b.km, b.load, b.volume)
                 cost -= running_cost(tours, b.kind, b.km, b.load, b.volume)
                 if cost < least:
                     best, least, partner = b.kind, cost, other

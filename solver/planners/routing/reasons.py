@@ -7,26 +7,13 @@ import numpy as np
 import pandas as pd
 
 from solver.geo.travel import Travel
+from solver.planners.common import TOLERANCE
 from solver.planners.routing.sheets import PLACES
-from solver.planners.spec import TOLERANCE
+from solver.planners.routing.terms import fleet
 from solver.words import MINUTES_A_DAY, amount, clock, listing
 from solver.workbook.book import Book
 
 EVENING = 18 * 60  # Work that starts this late, and has no end, is taken to last until noon.
-
-
-def fleet(book: Book) -> pd.DataFrame:
-    """The vehicles, each with its depot's place (`home`), its `number` and the hours in which it can be out."""
-    depots, vehicles = book["Depots"], book["Vehicles"]
-    row = np.maximum(pd.Index(depots.depot).get_indexer(vehicles.depot), 0)
-    closes = np.where(vehicles.returns, depots.closes.to_numpy()[row], np.nan)
-    return vehicles.assign(
-        depot=depots.depot.to_numpy()[row],
-        home=len(book["Customers"]) + row,
-        number=vehicles["count"].fillna(np.inf),
-        starts=np.fmax(np.fmax(vehicles.earliest, depots.opens.to_numpy()[row]), 0),
-        ends=np.fmin(np.fmin(vehicles.latest, closes), np.inf),
-    )
 
 
 def why_unplanned(book: Book, left_out: pd.DataFrame, trips: Travel, routes: pd.DataFrame) -> list[str]:

@@ -8,12 +8,12 @@ from solver.compiled import Array, random_state
 from solver.planners.routing import annealing, pool, tours
 from solver.planners.routing.insertion import Manner, recreate, refit
 from solver.planners.routing.instance import UNPLANNED, Instance
-from solver.search.model import Candidate, Searcher, Turn
+from solver.search.model import Candidate, Searcher, Turn, between
 from solver.search.pool import Groups, Memory
 from solver.search.settings import Settings
 
 ODDS = {"tails": 0.1, "reverse": 0.03, "swap": 0.01, "vehicles": 0.1}
-HOT, COLD = 1.0, 0.02  # As multiples of the cost of a typical short arc.
+HEAT = 1.0, 0.02  # Hot and cold, as multiples of the cost of a typical short arc.
 REMOVED = 10.0  # Customers in a ruin, on average.
 COLLECT_FROM = 0.2  # Routes from hotter phases are not worth remembering.
 OVERLOAD_UNTIL = 0.3  # If overloading has found no complete plan by then, there is likely none.
@@ -65,7 +65,7 @@ class RouteSearcher(Searcher):
     def anneal(self, solution: Array, rounds: int, cooled: float) -> Turn:
         state, charges = self.tours.state[0], self._charges(cooled)
         self._load(solution, hard=charges[0] == self.prohibitive_charge)
-        heat = self.arc_cost * HOT * (COLD / HOT) ** cooled
+        heat = self.arc_cost * between(HEAT, cooled)
         collect = "recombine" in self.moves and cooled > COLLECT_FROM
         schedule = annealing.Schedule(rounds, heat, REMOVED * ("strings" in self.moves), *charges, collect)
         best, wins = solution.copy(), np.zeros(len(self.odds), np.int64)

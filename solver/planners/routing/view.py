@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from solver.geo.travel import distance_note, is_flat, spots
-from solver.planners.routing.reasons import fleet
+from solver.planners.routing.terms import fleet
 from solver.report import view as show
 from solver.words import amount, clock, count, label, listing, percent, rounded
 from solver.workbook.book import Book
@@ -111,12 +111,8 @@ def _route_table(book: Book, routes: pd.DataFrame) -> show.Table:
     columns = {
         **{label(name): routes[name] for name in ("route", "vehicle", "depot", "stops")},
         label("load", book.settings["load_unit"]): routes.load,
-        "Load used (%)": 100 * routes.load / routes.capacity.replace(0, np.nan),
-        **(
-            {"Volume used (%)": 100 * routes.volume / routes.space.replace(0, np.nan)}
-            if routes.space.notna().any()
-            else {}
-        ),
+        "Load used (%)": show.percentage(routes.load, routes.capacity),
+        **({"Volume used (%)": show.percentage(routes.volume, routes.space)} if routes.space.notna().any() else {}),
         "Distance (km)": routes.km,
         "Leaves": routes.leaves.map(clock),
         "Finishes": routes.finishes.map(clock),
@@ -177,7 +173,7 @@ def _timeline(routes: pd.DataFrame, by_route: dict[Any, pd.DataFrame]) -> show.T
 
 
 def _use(routes: pd.DataFrame) -> show.Bars:
-    used = (100 * routes.load / routes.capacity.replace(0, np.inf)).tolist()
+    used = show.percentage(routes.load, routes.capacity).fillna(0).tolist()
     series = show.Series("Load", used, routes.colour.tolist())
     return show.Bars(
         "How full each vehicle leaves", routes.title.tolist(), [series], "Share of capacity (%)", horizontal=True
