@@ -15,9 +15,11 @@ from benchmarks import harness
 from benchmarks.speed import write_case
 from solver import planners
 from solver.planners.spec import Planner
+from solver.runs.store import Store
 from tests.browser import chromium
 from tests.browser.dashboard import Server, Visitor
 
+WATCHED_SECONDS = 8
 # Moves the map twenty times, and gives the mean seconds until each move is painted.
 PAN = """async () => {
     const map = Object.values(window).find((value) => { try { return value instanceof L.Map } catch { return false } });
@@ -59,6 +61,23 @@ def _pan(tab: Visitor) -> float:
     return float(tab.map.locator("body").evaluate(PAN))
 
 
+def _watched_pace(tab: Visitor, spec: Planner, store: Store) -> str:
+    """The plans that a search tries while its page is open, as a share of those with the tab closed."""
+    tried = []
+    for watched in (True, False):
+        tab.open(spec.page).press(f"Sample: {spec.samples[-1].label}")
+        tab.start(WATCHED_SECONDS)
+        tab.sees(f"Best {spec.objective} so far")
+        if not watched:
+            tab.page.goto("about:blank")
+        tab.page.wait_for_timeout(1000 * WATCHED_SECONDS + 2000)
+        saved = store.load(store.entries()[0].id)
+        assert saved is not None
+        assert saved[1].stop_reason == "time"
+        tried.append(saved[1].evaluations)
+    return f"{tried[0] / tried[1]:.0%}"
+
+
 def _measure(tab: Visitor, spec: Planner, folder: Path) -> Iterator[float | None]:
     tab.open(spec.page).solve(0.2)  # So that the kernels are loaded.
     tab.open(spec.page).press(f"Sample: {spec.samples[-1].label}")
@@ -90,11 +109,12 @@ def main() -> None:
         browser = chromium.launch(playwright)
         for spec in planners.planners()[::-1]:  # Advertising last, since its budget curve keeps a core busy.
             tab = Visitor(browser, server.url)
-            rows.append(
-                [spec.page, *("" if s is None else f"{s:.2f}" for s in _measure(tab, spec, folder or Path(home)))]
-            )
+            times = ["" if s is None else f"{s:.2f}" for s in _measure(tab, spec, folder or Path(home))]
+            pace = _watched_pace(tab, spec, Store(Path(home, "runs.sqlite"))) if times[1] else ""
+            rows.append([spec.page, *times, pace])
             tab.context.close()
     headings = ["Page", "First plan", "A click while searching", "A click with a plan", "A pan", "A pan at ten times"]
+    headings.append("Pace when watched")
     harness.publish("benchmarks.md", "dashboard", harness.markdown(pd.DataFrame(rows, columns=headings)))
 
 

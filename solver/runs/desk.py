@@ -1,6 +1,7 @@
 """The dashboard's runs: a queue for the cores, saving as they go, and forgetting what nobody looks at."""
 
 import contextlib
+import gc
 import threading
 import time
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ class Desk:
         self._work: dict[str, Background] = {}
         self._line: list[Background] = []  # Running first, then waiting.
         self._moved = threading.Condition()
+        self._littered = False  # An ended search leaves large arrays that only a full collection frees.
         threading.Thread(target=self._keep_house, daemon=True).start()
 
     def submit(self, work: Work) -> Work:
@@ -44,6 +46,7 @@ class Desk:
         finally:
             with self._moved:
                 self._line.remove(work)
+                self._littered = True
                 self._moved.notify_all()
 
     def place_in_queue(self, work: Background) -> int:
@@ -87,6 +90,9 @@ class Desk:
                 self._work.pop(work.id, None)
             elif isinstance(work, SavedJob) and work.solving:
                 work.checkpoint()
+        if self._littered and not self._line:
+            self._littered = False
+            gc.collect()
 
     def _keep_house(self) -> None:
         while True:

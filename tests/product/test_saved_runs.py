@@ -124,6 +124,20 @@ def test_a_run_that_nobody_looks_at_leaves_memory_but_not_history():
     assert desk.find(run_id, SavedJob).result.objective == objective
 
 
+def test_an_ended_search_frees_its_arrays_without_pythons_own_collections():
+    desk = Desk()
+    gc.disable()
+    try:
+        job = desk.submit(SavedJob(desk.store, sample("crops", 1), ENDLESS))
+        until(lambda: job.solving)
+        held = weakref.ref(job.solving.run.model)
+        job.stop.set()
+        until(lambda: held() is None)
+    finally:
+        gc.enable()
+    assert job.wait().stop_reason == "stopped"
+
+
 def test_a_run_deleted_while_it_searches_stays_deleted():
     desk = Desk()
     job = submit(desk, ENDLESS)
