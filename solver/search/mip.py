@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from functools import partial
+from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 import highspy
@@ -10,6 +13,8 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.search.run import Run
+
+PATIENCE = 0.05  # Seconds between two looks at what HiGHS has found.
 
 
 class Outcome(NamedTuple):
@@ -105,3 +110,33 @@ class Program:
         values = np.array(highs.getSolution().col_value) if has_solution else None
         bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
         return Outcome(values, bound, status == highspy.HighsModelStatus.kOptimal)
+
+    def follow(
+        self, run: Run, found: Callable[[Array], object], floor: Callable[[float], object], **options: Any
+    ) -> Outcome:
+        """Solve on another thread, and pass its news on in this one.
+
+        On a large model HiGHS can go seconds without looking up, so when the run ends it is left to wind down.
+        """
+        news: SimpleQueue[Callable[[], object]] = SimpleQueue()
+        thread = ThreadPoolExecutor(1)
+        solving = thread.submit(
+            self.solve,
+            run,
+            found=lambda values: news.put(partial(found, values)),
+            floor=lambda cost: news.put(partial(floor, cost)),
+            **options,
+        )
+        thread.shutdown(wait=False)
+        while not (solving.done() and news.empty()):
+            wait([solving], PATIENCE)
+            for _ in range(news.qsize()):
+                news.get()()
+            if run.interrupted() and not solving.done():
+                return Outcome(None, -math.inf, False)
+        outcome = solving.result()
+        if outcome.values is not None:
+            found(outcome.values)
+        if math.isfinite(outcome.floor):
+            floor(outcome.floor)
+        return outcome

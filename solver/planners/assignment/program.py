@@ -1,10 +1,6 @@
 """The integer model over a set of pairs."""
 
-import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
-from queue import SimpleQueue
 from typing import Any
 
 import numpy as np
@@ -14,8 +10,6 @@ from solver.planners.assignment.instance import Instance, Interrupted
 from solver.planners.assignment.seating import LOOSE
 from solver.search.mip import Outcome, Program
 from solver.search.run import Run
-
-PATIENCE = 0.05  # Seconds between two looks at what HiGHS has found.
 
 
 class PairProgram:
@@ -79,27 +73,7 @@ class PairProgram:
             run.offer(valid(solution))
 
         assert run.best is not None
-        news: SimpleQueue[Callable[[], object]] = SimpleQueue()
-        thread = ThreadPoolExecutor(1)
-        solving = thread.submit(
-            program.solve,
-            run,
-            start=self._values(run.best.solution),
-            found=lambda values: news.put(partial(found, values)),
-            floor=lambda cost: news.put(partial(floor, cost)),
-            **options,
-        )
-        thread.shutdown(wait=False)
-        # On a large model HiGHS can go seconds without looking up, so it is left to wind down by itself.
-        while not (solving.done() and news.empty()):
-            wait([solving], PATIENCE)
-            for _ in range(news.qsize()):
-                news.get()()
-            if run.interrupted() and not solving.done():
-                raise Interrupted
-        outcome = solving.result()
-        if outcome.values is not None:
-            found(outcome.values)
-        if math.isfinite(outcome.floor):
-            floor(outcome.floor)
+        outcome = program.follow(run, found, floor, start=self._values(run.best.solution), **options)
+        if run.interrupted() and not outcome.finished:
+            raise Interrupted
         return outcome

@@ -122,7 +122,7 @@ def solve(instance: Instance, km: Array, run: Run, seconds: float = math.inf, **
     missing = run.model.split(run.best.cost)[0]
     if missing > instance.unavoidable:
         counting = replace(program, costs=np.isin(np.arange(len(program.costs)), model.missed).astype(float))
-        outcome = counting.solve(run, seconds, found=found, **options)
+        outcome = counting.follow(run, found, lambda _: None, seconds=seconds, **options)
         if not outcome.finished or run.interrupted():
             return
         missing = round(outcome.floor)
@@ -132,7 +132,4 @@ def solve(instance: Instance, km: Array, run: Run, seconds: float = math.inf, **
         if abs(money) < instance.penalty / 4:
             run.raise_floor(money + missing * instance.penalty)
 
-    outcome = program.solve(run, deadline - run.seconds, found=found, floor=floor, **options)
-    if outcome.values is not None:
-        found(outcome.values)
-    floor(outcome.floor)
+    program.follow(run, found, floor, seconds=deadline - run.seconds, **options)
