@@ -78,8 +78,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--planners", nargs="+", choices=planners.NAMES, default=planners.NAMES)
     arguments = parser.parse_args()
-    for planner in planners.NAMES:
+    for planner in arguments.planners:
         runs = rerun(planner, arguments.seeds, arguments.seconds)
         for name, paper in PAPERS.items():
             if paper.planner == planner:

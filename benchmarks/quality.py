@@ -74,7 +74,7 @@ def table(runs: pd.DataFrame, peer: str) -> pd.DataFrame:
 
 def draw(runs: pd.DataFrame, seconds: float) -> None:
     """The mean of the best so far, from when every run has a plan."""
-    from matplotlib import pyplot
+    from matplotlib import pyplot, ticker
 
     moments = np.linspace(0.02, 1.02, 101) * seconds
     figure, panels = pyplot.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
@@ -88,6 +88,8 @@ def draw(runs: pd.DataFrame, seconds: float) -> None:
             ]
             panel.plot(moments, np.mean(steps, axis=0), label=TITLES[suite] if name == "peer" else name)
         panel.set(title=suite.title(), xlabel="Seconds", ylabel="Mean % over the best known", yscale="log")
+        panel.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        panel.yaxis.set(major_formatter="{x:g}", minor_formatter=ticker.NullFormatter())
         panel.legend()
     figure.savefig(harness.DOCS / "images" / "time-against-gap.png", dpi=110)
 
@@ -97,14 +99,13 @@ def main() -> None:
     parser.add_argument("--instances", type=Path, required=True, help="The public instances, with best_known.csv.")
     parser.add_argument("--cases", type=Path, help="Workbooks, with reference.csv.")
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--seeds", type=int, default=3, help="For auto and the peers.")
-    parser.add_argument("--side-seeds", type=int, default=1, help="For the local search alone and for de.")
+    parser.add_argument("--seeds", type=int, default=3, help="Plain de is far behind, and always gets one.")
     arguments = parser.parse_args()
     jobs = [
         Job(case, name, seed + 1, arguments.seconds * LONGER.get(case.name, 1))
         for case in cases.public(arguments.instances) + (cases.workbooks(arguments.cases) if arguments.cases else [])
         for name in CONTENDERS
-        for seed in range(arguments.side_seeds if name in ("local search", "de") else arguments.seeds)
+        for seed in range(1 if name == "de" else arguments.seeds)
         if name != "auto, 1 s" or case.suite == "routing"
     ]
     runs = pd.DataFrame(harness.in_parallel(run, jobs))

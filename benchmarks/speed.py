@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 import solver
@@ -21,9 +22,11 @@ from solver import planners
 from solver.problem import Problem
 from solver.search.presets import PRESETS
 from solver.solving import Solving
+from solver.words import count
 from solver.workbook.write import workbook_bytes
 
 SEARCH_SECONDS = 5
+THREAD_SEEDS = 1, 2, 3
 # The command reports its own peak, since a child's count starts from that of the process that made it.
 MEASURED = """import atexit, pathlib, re, resource, sys
 status = pathlib.Path("/proc/self/status")
@@ -132,13 +135,19 @@ def timings(folder: Path, routes: Path) -> Iterator[tuple[str, str]]:
 
 
 def threads(paths: list[Path]) -> pd.DataFrame:
-    alone = harness.in_parallel(_objective, [(path, seconds, 1) for seconds in (20, 10) for path in paths])
-    rows = [(p.stem, alone[len(paths) + i], _objective((p, 10, 2)), alone[i]) for i, p in enumerate(paths)]
-    return pd.DataFrame(rows, columns=["Case", "1 thread, 10 s", "2 threads, 10 s", "1 thread, 20 s"])
+    """Runs on one thread go two at a time, so that both cores are busy throughout."""
+    columns: dict[str, list[str]] = {"Case": [path.stem for path in paths]}
+    for lanes, seconds in ((1, 10), (2, 10), (1, 20)):
+        jobs = [(path, seconds, lanes, seed) for path in paths for seed in THREAD_SEEDS]
+        found = harness.in_parallel(_objective, jobs) if lanes == 1 else list(map(_objective, jobs))
+        means = np.reshape(found, (len(paths), -1)).mean(axis=1)
+        columns[f"{count(lanes, 'thread')}, {seconds} s"] = [f"{mean:,.0f}" for mean in means]
+    return pd.DataFrame(columns)
 
 
-def _objective(job: tuple[Path, int, int]) -> str:
-    return f"{solver.solve(solver.load(job[0]), time=job[1], threads=job[2]).objective:,.0f}"
+def _objective(job: tuple[Path, int, int, int]) -> float:
+    path, seconds, lanes, seed = job
+    return solver.solve(solver.load(path), time=seconds, threads=lanes, seed=seed).objective
 
 
 def main() -> None:
