@@ -50,11 +50,13 @@ def show(entries: list[Entry]) -> None:
     widgets.table(
         Table("Runs", pd.DataFrame(rows, columns=["Name", "Planner", "Started", "Method", "Cost or profit", "Plan"])), 8
     )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        entry = choose("Run", entries, 0) or entries[0]
+    entry = choose("Run", entries, 0) or entries[0]
+    with st.container(horizontal=True):
         manage(entry)
-    other = choose("Compare it with", [e for e in entries if e.planner == entry.planner and e is not entry], None)
-    if other:
+    alike = [e for e in entries if e.planner == entry.planner and e is not entry]
+    if not alike:
+        st.caption("Once this planner has a second run, the two can be compared here.")
+    elif other := choose("Compare it with", alike, None):
         before, after = (desk.find(e.id, SavedJob) for e in sorted((other, entry), key=lambda e: e.created))
         if before and before.result and after and after.result:
             comparison.show(before, after)

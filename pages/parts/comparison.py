@@ -11,7 +11,8 @@ from solver.words import count, percent
 def show(before: SavedJob, after: SavedJob) -> None:
     old, new = before.story, after.story
     changes = compare.changes(new.problem, old.result.plan, new.result.plan, ("before", "after"))
-    differs = f"differs for {count(len(changes.frame), new.spec.item)}" if len(changes.frame) else "is unchanged"
+    changed = len(changes.frame)
+    differs = f"differs for {count(changed, new.spec.item)}" if changed else "is unchanged"
     difference = new.result.objective - old.result.objective
     share = f" ({percent(abs(difference / old.result.objective))})" if old.result.objective else ""
     effect = (
@@ -34,6 +35,6 @@ def show(before: SavedJob, after: SavedJob) -> None:
                 widgets.draw_map(
                     compare.with_changes(story.map, story.problem, changes), f"{word}-{job.id}", 420, legend_open=False
                 )
-            st.caption(widgets.plain(story.view.decision + " Rings mark what differs." * bool(story.map)))
-    if len(changes.frame):
+            st.caption(widgets.plain(story.view.decision + " Rings mark what differs." * bool(story.map and changed)))
+    if changed:
         widgets.table(changes)

@@ -15,6 +15,8 @@ STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 1.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 1500px; }
 [data-testid="stHeader"] { background: none; pointer-events: none; }
 [data-testid="stToolbar"] { pointer-events: none; } [data-testid="stToolbar"] button { pointer-events: auto; }
+[class*="st-key-wide-chart"] { overflow: auto hidden; } [class*="st-key-wide-chart"] > div { min-width: 720px; }
+.st-key-outcome { min-height: 85vh; }  /* So that it can be scrolled to before its charts are drawn. */
 h1 { font-size: 2rem !important; padding: 0.2rem 0 0 !important; }
 h3 { font-size: 1.3rem !important; padding: 0.5rem 0 0.4rem !important; }
 """

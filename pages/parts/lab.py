@@ -149,6 +149,4 @@ def results(experiment: Experiment) -> None:
     for column, draw in zip(st.columns(2), (findings.boxes, findings.intervals), strict=True):
         with column:
             widgets.chart(draw(), draw.__name__)
-    for table in findings.tables():
-        st.markdown(f"**{table.title}**")
-        widgets.table(table)
+    widgets.tables(findings.tables())

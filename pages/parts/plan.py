@@ -54,18 +54,13 @@ def _cautions(space: Workspace, job: SavedJob) -> None:
 
 def _whole(job: SavedJob) -> None:
     story = job.story
+    widgets.tables(story.faults)
     if story.map:
         widgets.draw_map(story.map, f"map-{job.id}")
-    pictures, tables = story.view.charts, [story.view.plan, *story.tables]
-    for start in range(0, len(pictures), 2):
-        for index, column in enumerate(st.columns(len(pictures[start : start + 2])), start):
-            with column:
-                widgets.chart(charts.figure(pictures[index]), f"chart-{index}")
+    widgets.chart_rows(story.view.charts)
     if story.spec.sweep:
         st.fragment(_curve, run_every=None if job.done.is_set() else 1.5)(job, job.done.is_set())
-    for table in sorted(tables, key=lambda table: table.title not in ("Broken rules", "Left out")):
-        st.markdown(f"**{widgets.plain(table.title)}**")
-        widgets.table(table)
+    widgets.tables([story.view.plan, *story.tables[len(story.faults) :]])
 
 
 def _curve(job: SavedJob, was_done: bool) -> None:

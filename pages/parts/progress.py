@@ -53,7 +53,8 @@ def _standing(job: SavedJob, now: Sample) -> str:
     parts += [f"{count(now.missing, spec.item)} or rules not met yet"] if now.missing else []
     if now.bound is not None and (share := gap(now.objective, now.bound)) < 1:
         parts.append(f"within {percent(share)} of the best possible")
-    return " · ".join([*parts, f"{now.seconds:.0f} s", f"{now.evaluations:,} plans tried"])
+    tried = [f"{now.evaluations:,} plans tried"] if now.evaluations else []
+    return " · ".join([*parts, f"{now.seconds:.0f} s", *tried])
 
 
 def search_charts(problem: Problem, history: Sequence[Sample], wins: Mapping[str, int], baseline: float | None) -> None:

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit_folium import st_folium
 
-from solver.report import downloads, maps, page
-from solver.report.view import Figure, Map, Table
+from solver.report import charts, downloads, maps, page
+from solver.report.view import Chart, Figure, Flows, Map, Table, Timeline
 
 MOST_SENTENCES = 30
 ROW_PIXELS = 33
+FEW_COLUMNS = 8
 
 
 def plain(text: object) -> str:
@@ -37,15 +38,41 @@ def figures(items: Iterable[Figure]) -> None:
 def table(shown: Table, most_rows: int = 12) -> None:
     if shown.note:
         st.caption(plain(shown.note))
+    if shown.is_prose and len(shown.frame) <= most_rows:  # A grid would cut the sentences short.
+        st.markdown(bullets([": ".join(row) for row in shown.as_text()]))
+        return
     decimals = {heading: places for heading in shown.frame if (places := shown.decimals(heading)) is not None}
     formats = {heading: st.column_config.NumberColumn(format=f"%,.{places}f") for heading, places in decimals.items()}
+    # Stretched over the page, a few columns would leave their numbers far from their headings.
+    width: Literal["content", "stretch"] = "content" if shown.frame.shape[1] < FEW_COLUMNS else "stretch"
     frame = shown.frame.astype({heading: str for heading in shown.frame if heading not in decimals})
     height = ROW_PIXELS * (min(len(frame), most_rows) + 1) + 3
-    st.dataframe(frame, hide_index=True, column_config=formats, height=height, row_height=ROW_PIXELS, placeholder="")
+    st.dataframe(frame, width, height, hide_index=True, column_config=formats, row_height=ROW_PIXELS, placeholder="")
+
+
+def tables(several: Iterable[Table]) -> None:
+    for shown in several:
+        st.markdown(f"**{plain(shown.title)}**")
+        table(shown)
 
 
 def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, key=key, config={"displaylogo": False})
+
+
+def chart_rows(described: Sequence[Chart]) -> None:
+    """Two to a row. Flows and timelines need a whole one, and scroll sideways in a narrow window."""
+    halves = []
+    for index, one in enumerate(described):
+        if isinstance(one, Flows | Timeline):
+            with st.container(key=f"wide-chart-{index}"):
+                chart(charts.figure(one), f"chart-{index}")
+        else:
+            halves.append((index, one))
+    for row in (halves[start : start + 2] for start in range(0, len(halves), 2)):
+        for column, (index, one) in zip(st.columns(len(row)), row, strict=True):
+            with column:
+                chart(charts.figure(one), f"chart-{index}")
 
 
 def draw_map(drawn: Map, key: str, height: int = 520, legend_open: bool = True) -> None:

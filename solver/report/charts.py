@@ -29,7 +29,7 @@ def canvas(title: str, height: int = 340, x: str = "", y: str = "") -> go.Figure
     }
     axes = {
         name: {
-            "title": {"text": text(label), "standoff": 8},
+            "title": {"text": text(label), "standoff": 14},
             "automargin": True,
             "tickformat": ",~r",
             "zeroline": False,

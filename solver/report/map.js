@@ -60,6 +60,8 @@ function drawPlan(map, layers, towns, flat) {
   }
   map.on("moveend overlayadd overlayremove", relabel);
   map.eachLayer((layer) => layer instanceof L.TileLayer && layer.once("tileload", () => setTimeout(relabel, 300)));
+  if (!flat) L.control.scale({ imperial: false }).addTo(map);
+  map.attributionControl.setPrefix(false);
   if (towns.length) map.attributionControl.addAttribution("Towns: GeoNames");
   new ResizeObserver(fit).observe(map.getContainer());
   fit();

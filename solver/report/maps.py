@@ -19,8 +19,8 @@ from solver.report.view import Layer, Map, Spot
 STYLE = """
 .leaflet-container { background: #EEF2F0 !important; font: 12px/1.35 system-ui, Tahoma, sans-serif !important; }
 .leaflet-control-layers { color: #2B3440; }
-.leaflet-control-layers-list { max-height: 400px; max-width: 210px; }
-@media (max-width: 600px) { .leaflet-control-layers-list { max-height: 70px; } }
+.leaflet-control-layers-list { max-height: 400px; max-width: 210px; overflow-y: auto; }
+@media (max-width: 600px) { .leaflet-control-layers-list { max-height: 88px; } }
 .leaflet-control-layers label { margin: 0; }
 .leaflet-control-layers-toggle { background-image: none !important; text-decoration: none; text-align: center; }
 .leaflet-control-layers-toggle::after { content: "Layers"; line-height: 44px; color: #2B3440; }
@@ -34,6 +34,7 @@ STYLE = """
 .plan-key { display: inline-block; width: 10px; height: 10px; margin-right: 5px; }
 .plan-key.dot, .plan-key.ring { border-radius: 50%; } .plan-key.diamond { transform: rotate(45deg) scale(0.9); }
 .plan-key.line { height: 2px; vertical-align: middle; }
+@media (max-width: 600px) { .leaflet-control-attribution { font-size: 10px; } }
 @media print { .leaflet-control-zoom, .leaflet-control-layers-selector { display: none; } }
 * { print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 """
@@ -86,9 +87,7 @@ def _content(layer: Layer, flat: bool) -> str:
 
 def folium_map(drawn: Map, tiles: bool = True, legend_open: bool = True) -> folium.Map:
     """With `tiles`, a base map is added where the network allows; the map is readable without."""
-    options: dict[str, Any] = (
-        {"crs": "Simple", "min_zoom": -20, "minZoom": -20} if drawn.flat else {"control_scale": True}
-    )
+    options: dict[str, Any] = {"crs": "Simple", "min_zoom": -20, "minZoom": -20} if drawn.flat else {}
     result = folium.Map([0, 0], tiles=None, zoom_start=2, prefer_canvas=True, zoom_snap=0.25, **options)
     result.default_js = _embedded(
         "leaflet.js", "text/javascript", "\n" + Path(__file__).with_name("map.js").read_text("utf-8")

@@ -69,8 +69,9 @@ class Story:
         if abs(difference) < 0.005:
             return f", the same as {name}"
         share = f" ({percent(abs(difference / other.objective))})" if other.objective else ""
-        caveat = f", which breaks {count(len(other.broken), 'rule')}" if other.broken else ""
-        return f", {self.money(abs(difference))}{share} {'more' if difference > 0 else 'less'} than {name}{caveat}"
+        caveat = f", although that breaks {count(len(other.broken), 'rule')}" if other.broken else ""
+        direction = "more" if difference > 0 else "less"
+        return f", which is {self.money(abs(difference))}{share} {direction} than {name}{caveat}"
 
     @property
     def quality(self) -> str:
@@ -113,15 +114,20 @@ class Story:
         return remarks
 
     @cached_property
+    def faults(self) -> list[Table]:
+        tables = (
+            Table("Broken rules", pd.DataFrame({"Rule": self.result.score.broken})),
+            Table("Left out", pd.DataFrame(self.result.unplanned, columns=[label(self.spec.item), "Why"])),
+        )
+        return [table for table in tables if len(table.frame)]
+
+    @cached_property
     def tables(self) -> list[Table]:
-        """All but the plan itself; what is wrong comes first."""
-        result, today = self.result, self.result.today
-        wrong = [
-            Table("Broken rules", pd.DataFrame({"Rule": result.score.broken})),
-            Table("Left out", pd.DataFrame(result.unplanned, columns=[label(self.spec.item), "Why"])),
-        ]
+        """All but the plan itself; the faults come first."""
+        today = self.result.today
         of_today = [self.changes, Table("Today's faults", pd.DataFrame({"Rule": today.violations}))] if today else []
-        return [table for table in (*wrong, *self.view.tables, *of_today) if table is not None and len(table.frame)]
+        others = (table for table in (*self.view.tables, *of_today) if table is not None and len(table.frame))
+        return [*self.faults, *others]
 
     @property
     def curve(self) -> Curve | None:

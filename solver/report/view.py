@@ -41,6 +41,11 @@ class Table:
     row_colours: Sequence[str] = ()
     places: int = 2  # Decimals for small numbers.
 
+    @property
+    def is_prose(self) -> bool:
+        """Whether it is a list of sentences, each perhaps about a name."""
+        return self.frame.columns[-1] in ("Why", "Rule")
+
     def decimals(self, heading: str) -> int | None:
         """How many to show in a column; None for text."""
         column = self.frame[heading]

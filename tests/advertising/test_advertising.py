@@ -165,6 +165,6 @@ def test_pins_that_pass_a_limit_are_warned_of():
 
 def test_the_view_says_why_a_product_is_not_advertised_and_what_binds():
     shown = view(example(), plan())
-    assert shown.plan.frame["Why not advertised"][1] == "It would add 48,606 with 30 more minutes of Local radio."
+    assert shown.tables[0].frame.Why[0] == "It would add 48,606 with 30 more minutes of Local radio."
     assert shown.remarks == ["More profit is held back by the time of Local radio and Facebook."]
     assert view(example(), plan()[:0]).decision.startswith("Advertise 0 of 4 products")

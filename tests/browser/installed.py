@@ -52,7 +52,7 @@ def test_an_installed_copy_serves_and_solves(source, visit, tmp_path):
         for page, words in {
             "": "Have a workbook already?",
             "Lab": "Run the experiment",
-            "History": "Compare it with",
+            "History": "Reopen",
         }.items():
             tab.open(page).sees(words)
         for spec in planners.planners():

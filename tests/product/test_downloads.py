@@ -2,6 +2,7 @@ import csv
 import functools
 import io
 import json
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -68,6 +69,15 @@ def test_the_deck_has_native_charts_and_a_picture_of_the_map(planner):
     for chart in charts:
         sheet = opened(chart.part.chart_workbook.xlsx_part.blob).worksheets[0]
         assert [row[0].value for row in sheet][1:] == list(chart.plots[0].categories)
+
+
+def test_the_decks_curve_has_its_true_spacing():
+    points = [(100.0, 5.0), (150.0, 7.0), (400.0, 8.0)]
+    story = Story(replace(story_of("advertising").result, findings={"sweep": points}))
+    slides = Presentation(io.BytesIO(downloads.render(story, ".pptx"))).slides
+    curve = [shape.chart for slide in slides for shape in slide.shapes if shape.has_chart][-1]
+    assert curve.chart_type.name == "XY_SCATTER_LINES"
+    assert list(opened(curve.part.chart_workbook.xlsx_part.blob).worksheets[0].values)[1:] == points
 
 
 def test_geojson_puts_longitude_first(planner, tmp_path):

@@ -44,7 +44,12 @@ def view(result: Result) -> show.View:
             show.Figure("Spent", rounded(spent, currency), of_budget),
         ],
         plan=_product_table(result, methods),
-        tables=[_method_table(result, methods), _budget_table(book, spent), _outcome_table(book, outcomes)],
+        tables=[
+            _idle_table(book, products, methods),
+            _method_table(result, methods),
+            _budget_table(book, spent),
+            _outcome_table(book, outcomes),
+        ],
         charts=_charts(book, methods, outcomes),
         assumptions=[
             "Profit is an expectation: each scenario's uplift is weighted by its probability.",
@@ -105,7 +110,7 @@ def _outcomes(book: Book, products: pd.DataFrame) -> pd.Series:
 
 def _product_table(result: Result, methods: pd.DataFrame) -> show.Table:
     book, products = result.problem.book, result.score.tables["products"]
-    currency, reasons = book.settings["currency"], why_not_advertised(book, products, methods) | dict(result.unplanned)
+    currency = book.settings["currency"]
     columns = {
         "Product": products.index,
         "Method": products.method,
@@ -115,10 +120,14 @@ def _product_table(result: Result, methods: pd.DataFrame) -> show.Table:
         "Expected volume": products.volume,
         label("added profit", currency): products.added,
         label("profit", currency): products.profit,
-        **({"Why not advertised": [reasons.get(name, "") for name in products.index]} if reasons else {}),
     }
     shades = methods.colour.reindex(products.method).fillna(show.GREY).tolist()
     return show.Table("Products", pd.DataFrame(columns).reset_index(drop=True), row_colours=shades)
+
+
+def _idle_table(book: Book, products: pd.DataFrame, methods: pd.DataFrame) -> show.Table:
+    reasons = why_not_advertised(book, products, methods)
+    return show.Table("Not advertised", pd.DataFrame(reasons.items(), columns=["Product", "Why"]))
 
 
 def _method_table(result: Result, methods: pd.DataFrame) -> show.Table:
