@@ -85,7 +85,7 @@ def _measure(tab: Visitor, spec: Planner, folder: Path) -> Iterator[float | None
     answered = tab.text(f"Best {spec.objective} so far").or_(tab.text("Proven best")).first
     yield _until(tab.button("Solve").click, answered)
     tab.page.wait_for_timeout(1500)
-    searching = tab.button("Stop").is_visible()
+    searching = bool(spec.schema.grids)  # Advertising is proven before a click can be timed.
     yield _click(tab) if searching else None
     if searching:
         tab.button("Stop").click()
@@ -110,7 +110,7 @@ def main() -> None:
         for spec in planners.planners()[::-1]:  # Advertising last, since its budget curve keeps a core busy.
             tab = Visitor(browser, server.url)
             times = ["" if s is None else f"{s:.2f}" for s in _measure(tab, spec, folder or Path(home))]
-            pace = _watched_pace(tab, spec, Store(Path(home, "runs.sqlite"))) if times[1] else ""
+            pace = _watched_pace(tab, spec, Store(Path(home, "runs.sqlite"))) if spec.schema.grids else ""
             rows.append([spec.page, *times, pace])
             tab.context.close()
     headings = ["Page", "First plan", "A click while searching", "A click with a plan", "A pan", "A pan at ten times"]
