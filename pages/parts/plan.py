@@ -60,7 +60,7 @@ def _whole(job: SavedJob) -> None:
     widgets.chart_rows(story.view.charts)
     if story.spec.sweep:
         st.fragment(_curve, run_every=None if job.done.is_set() else 1.5)(job, job.done.is_set())
-    widgets.tables([story.view.plan, *story.tables[len(story.faults) :]])
+    widgets.tables([story.view.plan, *(table for table in story.tables if table not in story.faults)])
 
 
 def _curve(job: SavedJob, was_done: bool) -> None:

@@ -91,12 +91,13 @@ class NetworkModel(Model):
         settings = run.settings
         bound.raise_floor(self.instance, run)
         self._random = np.random.default_rng(settings.seed)
-        rounds_a_site = self.budget(settings) / self.items
+        budget = self.budget(settings)
+        rounds_a_site = budget / self.items
         if self.size <= PROVABLE_SIZE or run.best is None:
             return
         if {"regions", "recombine"} & set(settings.moves or ()):
             self.polish_share = MOST_POLISH * min(1.0, rounds_a_site / AMPLE_ROUNDS)
-        if self.budget(settings) >= QUICK_PLAN_FROM * self.rounds * (settings.threads or 1):
+        if budget >= QUICK_PLAN_FROM * self.rounds * (settings.threads or 1):
             searcher = self.searcher(settings, 0)
             run.offer(searcher.valid(searcher.rework(run.best.solution, min(4000, rounds_a_site / 30), run)))
 
