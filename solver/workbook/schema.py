@@ -25,6 +25,8 @@ class Kind(Enum):
 # What an order takes of a vehicle is in any unit, as long as it is the vehicle's.
 LOAD, SPACE = "mass|volume|count", "volume|count"
 NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.SHARE, Kind.TIME)
+LARGEST_NUMBER = 1e13  # A float still holds its hundredths.
+LARGEST_FACTOR = 1e6  # For a number that multiplies money, so that the product stays within a float's digits.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class Column:
     usual: tuple[float, float] | None = None  # Outside this range, numbers with no unit are likely in another.
     truck: str = ""  # For a cost of haulage, the column of the truck's size. Without a size, it is for a ton.
     least: float = 0.0
-    most: float = 1e13
+    most: float = LARGEST_NUMBER
     positive: bool = False
     refers_to: str = ""  # The sheet in which the name must stand, in the first column.
     choices: tuple[str, ...] = ()  # The values of a CHOICE, or words allowed beside the names referred to.
@@ -173,12 +175,14 @@ LATITUDE = _coordinate("latitude", "Degrees north.", "lat, ละติจูด
 LONGITUDE = _coordinate(
     "longitude", "Degrees east.", "lon, lng, long, ลองจิจูด, ลองติจูด, ลองจิจุด, ลองติจุด", "angle", -180, 360
 )
-PLACE = (
-    LATITUDE,
-    LONGITUDE,
-    _coordinate("x", "With y, a flat position in place of latitude and longitude.", "x coord", "length", -1e9, 1e13),
-    _coordinate("y", "With x, a flat position in place of latitude and longitude.", "y coord", "length", -1e9, 1e13),
-)
+
+
+def _flat_coordinate(name: str, other: str) -> Column:
+    help = f"With {other}, a flat position in place of latitude and longitude."
+    return _coordinate(name, help, f"{name} coord", "length", least=-1e9, most=LARGEST_NUMBER)
+
+
+PLACE = (LATITUDE, LONGITUDE, _flat_coordinate("x", "y"), _flat_coordinate("y", "x"))
 
 
 def _place_name(name: str, help: str, also: str = "", like: str = "") -> Column:

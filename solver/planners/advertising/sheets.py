@@ -4,7 +4,17 @@ from dataclasses import replace
 
 from solver.planners.changing import MAX_CHANGES
 from solver.planners.common import NONE
-from solver.workbook.schema import COMMON_SETTINGS, Column, Kind, Schema, Sheet, further, name_column, reference
+from solver.workbook.schema import (
+    COMMON_SETTINGS,
+    LARGEST_FACTOR,
+    Column,
+    Kind,
+    Schema,
+    Sheet,
+    further,
+    name_column,
+    reference,
+)
 
 _PRODUCT = "item, sku, brand, สินค้า, ชื่อสินค้า, ผลิตภัณฑ์, รหัสสินค้า"
 _METHOD = "channel, medium, media, advertising method, วิธี, วิธีโฆษณา, สื่อ, สื่อโฆษณา, ช่องทาง"
@@ -129,8 +139,8 @@ SCENARIOS = Sheet(
             also="lift, increase, sales increase, growth, ยอดขายที่เพิ่ม, อัตราเพิ่ม",
             dimension="ratio",
             like="volume uplift, demand uplift, quantity uplift",
-            least=-1e6,
-            most=1e6,
+            least=-LARGEST_FACTOR,
+            most=LARGEST_FACTOR,
         ),
         replace(METHOD, help="The method that it is for; empty for all.").optional(),
         replace(PRODUCT, help="The product that it is for; empty for all.").optional(),

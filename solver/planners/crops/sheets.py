@@ -25,14 +25,15 @@ _RESOURCE = "input, ทรัพยากร, ปัจจัยการผล�
 FARM = reference("farm", "Farms", "The farm.", _FARM)
 CROP = reference("crop", "Crops", "The crop.", CROP_HEADERS)
 
+PRICE = Column(
+    "price",
+    "What a mill pays for a ton.",
+    also="price per ton, selling price, ราคา, ราคาต่อตัน",
+    like="buying price, factory price, gate price, yield price, delivery price",
+    dimension="money/mass",
+)
 TERMS = (
-    Column(
-        "price",
-        "What a mill pays for a ton.",
-        also="price per ton, selling price, ราคา, ราคาต่อตัน",
-        like="buying price, factory price, gate price, yield price, delivery price",
-        dimension="money/mass",
-    ),
+    PRICE,
     Column(
         "yield",
         "Tons from one unit of area.",
@@ -110,7 +111,7 @@ MILLS = Sheet(
             dimension="mass",
         ),
         *PLACE,
-        further(replace(TERMS[0], help="What this mill pays for a ton, in place of the crop's price.")),
+        further(replace(PRICE, help="What this mill pays for a ton, in place of the crop's price.")),
         *PLACE_NAMES,
     ),
     key=("mill", "crop"),

@@ -7,6 +7,7 @@ from solver.planners.changing import MAX_CHANGES, SWITCH_COST
 from solver.planners.common import CROP_HEADERS, FIXED_CROP_HEADERS, ZONE
 from solver.workbook.schema import (
     COMMON_SETTINGS,
+    LARGEST_NUMBER,
     PLACE,
     PLACE_NAMES,
     PLACE_SETTINGS,
@@ -91,6 +92,11 @@ def _pin(noun: str, also: str) -> Column:
     return Column(f"{noun}_here", help, Kind.CHOICE, also=also, choices=("must", "may", "never")).optional("may")
 
 
+def _choice(name: str, sheet: str, help: str, also: str) -> Column:
+    """Of a plan, where it is empty for a site that is left out."""
+    return Column(name, help, Kind.NAME, refers_to=sheet, also=also, may_be_empty=True, expected=True)
+
+
 TERMS = (
     Column("yield", "Tons per unit of area; 0 where it cannot grow.", also="ผลผลิต, ผลผลิตต่อไร่", dimension="mass/area"),
     _per_ton("production_cost", "What growing a ton costs.", "growing cost, cost per ton, ต้นทุนการผลิต", "farm cost"),
@@ -108,7 +114,7 @@ TERMS = (
     ),
     replace(
         _per_ton("factory_margin", "What a factory earns on a ton, after paying for it.", "margin, กำไรโรงงาน", ""),
-        least=-1e13,
+        least=-LARGEST_NUMBER,
     ),
     *_facility("point", "points", "จุดรับซื้อ"),
     *_facility("factory", "factories", "โรงงาน"),
@@ -125,9 +131,14 @@ OF_FACTORIES = [column.name for column in TERMS if "factor" in column.name]
 
 
 def _with_default(column: Column) -> Column:
+    """Optional, with help that says what an empty cell means. Only the cost of the first leg is always needed."""
+    if column.name == "farm_cost_per_km":
+        return column
     empty = IF_EMPTY[column.name]
-    meaning = "" if math.isnan(empty) else " Empty means no limit." if math.isinf(empty) else f" Empty means {empty:g}."
-    return column if column.name == "farm_cost_per_km" else usual(replace(column, help=column.help + meaning))
+    if math.isnan(empty):
+        return usual(column)
+    meaning = "no limit" if math.isinf(empty) else f"{empty:g}"
+    return usual(replace(column, help=f"{column.help} Empty means {meaning}."))
 
 
 CROPS = Sheet(
@@ -176,19 +187,14 @@ PLAN = Sheet(
     "One row for each site with land.",
     (
         _WHICH_SITE,
-        *(
-            Column(name, help, Kind.NAME, name == "crop", refers_to=sheet, also=also, may_be_empty=True, expected=True)
-            for name, sheet, help, also in (
-                ("crop", "Crops", "What it grows.", CROP_HEADERS),
-                ("point", "Sites", "The site of the purchasing point that it delivers to.", _POINT),
-                (
-                    "factory",
-                    "Sites",
-                    "The site of the factory that the point delivers to, if there are factories.",
-                    "mill, โรงงาน",
-                ),
-            )
-        ),
+        _choice("crop", "Crops", "What it grows.", CROP_HEADERS),
+        _choice("point", "Sites", "The site of the purchasing point that it delivers to.", _POINT).optional(),
+        _choice(
+            "factory",
+            "Sites",
+            "The site of the factory that the point delivers to, if there are factories.",
+            "mill, โรงงาน",
+        ).optional(),
     ),
     key=(),
 )

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from solver.base.words import MINUTES_A_DAY
 from solver.workbook.schema import (
     COMMON_SETTINGS,
+    LARGEST_FACTOR,
     LOAD,
     PLACE,
     PLACE_NAMES,
@@ -35,7 +37,7 @@ def _clock(name: str, help: str, like: str = "") -> Column:
     return further(Column(name, help, Kind.TIME, like=like, dimension="time"))
 
 
-def _most(name: str, help: str, like: str, default: float | None = None) -> Column:
+def _daily_count(name: str, help: str, like: str, default: float | None = None) -> Column:
     return further(Column(name, help, Kind.WHOLE, like=like, dimension="count", positive=True, per="day"), default)
 
 
@@ -107,8 +109,7 @@ CUSTOMERS = Sheet(
             "Minutes at the stop.",
             also="service, service minutes, unloading time, stop time, เวลาบริการ, เวลาลงของ",
             like="duration, service duration, stop size duration, site time, site duration, location time, "
-            "customer time, time?, "
-            "waiting time?",
+            "customer time, time?, waiting time?",
             usual=(1, 120),
             dimension="time",
         ).optional(0.0),
@@ -173,7 +174,7 @@ CUSTOMERS = Sheet(
                 "Its weight when not all can be served; higher goes first.",
                 dimension="ratio",
                 positive=True,
-                most=1e6,
+                most=LARGEST_FACTOR,
             ),
             1.0,
         ),
@@ -269,7 +270,7 @@ VEHICLES = Sheet(
             like="shift duration, max shift, route duration, duration?",
             dimension="time",
             per="day",
-            usual=(30, 3 * 1440),
+            usual=(30, 3 * MINUTES_A_DAY),
         ).optional(),
         Column(
             "returns",
@@ -278,10 +279,10 @@ VEHICLES = Sheet(
             also="return, round trip",
             like="return depot, return start, return to depot",
         ).optional(True),
-        _most("trips", "The most trips a day, reloading at its depot.", "max trip, number trip", 1.0),
+        _daily_count("trips", "The most trips a day, reloading at its depot.", "max trip, number trip", 1.0),
         further(reference("end_depot", "Depots", "Where its day ends; empty for its own.", like="end location")),
         further(Column("skills", "Words, with commas: what it is equipped for, and where it may go.", Kind.TEXT)),
-        _most("max_stops", "The most orders a day.", "max order, max order count, max delivery, max customer"),
+        _daily_count("max_stops", "The most orders a day.", "max order, max order count, max delivery, max customer"),
         further(
             Column(
                 "max_km",
@@ -334,7 +335,7 @@ PLAN = Sheet(
             may_be_empty=True,
         ),
         reference("customer", "Customers", "Who is served.", _CUSTOMER),
-        _most("trip", "The trip of the route that it is on.", "", 1.0),
+        _daily_count("trip", "The trip of the route that it is on.", "", 1.0),
     ),
     key=(),
     carried=("route", "vehicle"),
