@@ -16,7 +16,7 @@ from solver.search.keys import SAMPLED_MEMBERS, diversity
 from solver.search.populations import Evolution, Genetic, Group, Swarm
 from solver.search.run import Run
 
-FAMILIES: dict[str, type[Evolution | Genetic | Swarm]] = {"de": Evolution, "ga": Genetic, "pso": Swarm}
+FAMILIES: dict[str, type[Group]] = {"de": Evolution, "ga": Genetic, "pso": Swarm}
 SHARING_INTERVAL = 25  # Generations between the sub-groups' exchanges of their best members.
 OBSERVING_INTERVAL = 10  # Generations, where they are quick.
 
