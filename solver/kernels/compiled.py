@@ -25,6 +25,7 @@ Array = np.ndarray[Any, Any]
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 SLACK = 5e-7  # Half of what the checker allows over a limit, so that rounding never splits the two.
 TINY = 1e-9  # A smaller gain is rounding. It also stands in for a divisor of 0.
+PENALTY_ROUNDING = 1e-13  # As a share of the penalty. In a sum that holds penalties, a smaller gain may be rounding.
 UNLIMITED = 2**62  # A count that is never reached, and still fits a kernel's integers.
 
 

@@ -13,10 +13,17 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.kernels.compiled import TINY, Array
+from solver.search.run import Run
 
 FIRST_STRIDE, MOST_STRIDE, LAST_STRIDE = 0.1, 2.0, 1e-5  # As shares of the step that would reach the target.
 GROWTH, SHRINKAGE, PATIENCE = 1.1, 0.66, 15  # The stride shrinks after so many steps without a better bound.
 WEIGHTS = 0.01, 0.1  # The least and the most that the latest relaxed plan has in the mean.
+STEPS_A_GENERATION = 10
+
+
+def steps_allowed(run: Run, most: int) -> int:
+    """For raising a bound. A run of a few generations is meant to be short, and has no clock to end the ascent."""
+    return min(most, STEPS_A_GENERATION * (run.settings.generations or most))
 
 
 class Ascent:

@@ -24,7 +24,6 @@ from solver.search.keys import diversity
 from solver.search.model import Model, Searcher, Turn
 from solver.search.run import Run
 from solver.search.settings import LARGEST_POPULATION, MUTATIONS, OF_EVOLUTION, SMALLEST_POPULATION, Settings
-from solver.search.variation import DONORS_ONE_IN, FEWEST_DONORS
 
 TRIAL_ODDS = 0.5  # The share of a population's turns that go to trials and not to the members themselves.
 REDRAW_ODDS = 0.1  # For F and CR, as in jDE (Brest et al. 2006).
@@ -230,11 +229,7 @@ class Auto:
         """DE's mutation and crossover, on one vector for each member."""
         costs, trial = np.array([member.cost for member in self.members]), np.empty(vectors.shape[1])
         mutation = MUTATIONS.index(self.settings.mutation)
-        eligible = (
-            costs.argsort()[: max(FEWEST_DONORS, len(costs) // DONORS_ONE_IN)]
-            if mutation == variation.RANDOM_BEST
-            else None
-        )
+        eligible = costs.argsort()[: variation.fewest_donors(len(costs))] if mutation == variation.RANDOM_BEST else None
         if len(trial):
             rule = variation.Rule(mutation, float(f), float(odds), exponential)
             variation.make_trial(variation.Parents.of(vectors, costs, eligible), target, rule, self.rng, trial)

@@ -1,6 +1,5 @@
 """DE, GA and PSO over random keys. Each is a sub-group that knows how to make its next generation."""
 
-import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -45,7 +44,7 @@ class Group(ABC):
 
 def random_best(costs: Array, won: Array) -> Array:
     """The last selection's winners, topped up with the best of the rest to a fifth of the population."""
-    wanted = max(int(won.sum()), math.ceil(len(costs) / variation.DONORS_ONE_IN), variation.FEWEST_DONORS)
+    wanted = max(int(won.sum()), variation.fewest_donors(len(costs)))
     return np.lexsort((costs, ~won))[:wanted]
 
 

@@ -1,5 +1,6 @@
 """The mutations and crossovers of differential evolution."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,10 @@ from solver.search.settings import MUTATIONS
 RAND_1, CURRENT_1, BEST_1, BEST_2, RAND_TO_BEST, BEST_3, RANDOM_BEST = range(len(MUTATIONS))
 MOST_DONORS = 6  # Those of best/3.
 DONORS_ONE_IN, FEWEST_DONORS = 5, 4  # Random-best draws from at least a fifth of the population, and from at least 4.
+
+
+def fewest_donors(population: int) -> int:
+    return max(FEWEST_DONORS, math.ceil(population / DONORS_ONE_IN))
 
 
 class Rule(NamedTuple):

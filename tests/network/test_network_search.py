@@ -10,7 +10,7 @@ from support import problem_of
 import solver
 from solver.kernels.compiled import random_state
 from solver.planners.network import generator
-from solver.planners.network.search import annealing, pool, regions, settling, shifts, state
+from solver.planners.network.search import annealing, costs, edits, pool, regions, settling, shifts, state
 from solver.search.auto import Auto, Member
 from solver.search.keys import cost_of
 from solver.search.pool import recombine
@@ -105,15 +105,15 @@ def loose_network(seed):
     model = problem.spec.model(problem.book)
     net = state.Network.of(model.instance)
     net.charges[:], net.totals["strict"] = (5.0, 3.0, 2.0, 0.1, 4.0), False
-    state.load(net, model.baseline().solution)
+    edits.load(net, model.baseline().solution)
     return model, net
 
 
 def recomputed(model, net):
     fresh = state.Network.of(model.instance)
     fresh.charges[:] = net.charges
-    state.load(fresh, net.solution())
-    return state.total_cost(fresh)
+    edits.load(fresh, net.solution())
+    return costs.total_cost(fresh)
 
 
 @pytest.mark.parametrize("move", range(len(annealing.MOVES)), ids=annealing.MOVES)
@@ -128,10 +128,10 @@ def test_each_moves_change_equals_a_recomputation_and_can_be_undone(move, seed):
             annealing.move_site(net, move, site, other, 100.0, rng)
         else:
             annealing.change_facilities(net, move, site, other, rng)
-            settling.settle(net, 4 * state.is_sound(net, 0), 0.0, 1e9)
+            settling.settle(net, 4 * edits.is_sound(net, 0), 0.0, 1e9)
         assert net.totals["change"][0] == pytest.approx(recomputed(model, net) - before, abs=1e-4)
         made += (net.solution() != solution).any()
-        if not state.keep_if(net, 0, 0.0, 200.0 if turn % 2 else -np.inf):
+        if not edits.keep_if(net, 0, 0.0, 200.0 if turn % 2 else -np.inf):
             assert (net.solution() == solution).all()
     assert made
 
@@ -144,7 +144,7 @@ def test_a_shift_and_a_swap_cost_what_they_were_priced_at(seed):
         before, point = recomputed(model, net), int(net.sites["parent"][other])
         change = shifts.shift_change(net, site, point) if site % 2 else shifts.swap_change(net, site, other)
         if change < model.penalty / 2:
-            state.assign(net, site, point) if site % 2 else shifts.swap(net, site, other)
+            edits.assign(net, site, point) if site % 2 else shifts.swap(net, site, other)
             assert change == pytest.approx(recomputed(model, net) - before, abs=1e-4)
             priced += 1
     assert priced > 20

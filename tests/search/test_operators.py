@@ -86,6 +86,7 @@ def test_random_best_tops_the_winners_up_to_a_fifth():
     won = np.isin(np.arange(30), [20, 25])
     assert populations.random_best(np.arange(30.0), won).tolist() == [20, 25, 0, 1, 2, 3]
     assert len(populations.random_best(np.arange(30.0), np.arange(30) > 9)) == 20
+    assert [variation.fewest_donors(size) for size in (6, 20, 21, 50)] == [4, 4, 5, 10]
 
 
 def test_the_advertising_papers_exchange_and_three_cycle():

@@ -7,13 +7,11 @@ nearest such bin with room.
 import math
 
 from solver.kernels.bundle import Bundle
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.compiled import PENALTY_ROUNDING, Array, inlined, kernel
 from solver.planners.assignment.allocation import Allocation, conclude, fits, shift
 from solver.planners.assignment.instance import cost_at
 from solver.planners.assignment.moves import NOBODY
 from solver.search.plan_moves import Picks, movers_of, next_of, pick_across_groups
-
-NOISE = 1e-13  # As a share of the penalty. A smaller gain may be rounding.
 
 
 class Nearest(Bundle):
@@ -93,7 +91,7 @@ def _reassign(plan: Allocation, nearest: Nearest, picks: Picks, movers: int, sla
 @kernel
 def rotate(plan: Allocation, nearest: Nearest, picks: Picks, tries: int, rng: Array) -> int:
     """Try moves on the working plan, and give how many were kept."""
-    state, noise, kept = plan.state[0], NOISE * plan.instance.penalty, 0
+    state, noise, kept = plan.state[0], PENALTY_ROUNDING * plan.instance.penalty, 0
     for item in range(len(picks.group)):
         picks.group[item] = _group_of(plan, picks, item)
     for _ in range(tries):

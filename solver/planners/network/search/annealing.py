@@ -5,21 +5,13 @@ import numpy as np
 from solver.kernels.bundle import Bundle
 from solver.kernels.compiled import Array, acceptance_threshold, below, early_below, inlined, kernel, pick, uniform
 from solver.planners.network.search import facilities, shifts
+from solver.planners.network.search.costs import total_cost
+from solver.planners.network.search.edits import assign, commit, is_sound, keep_if, link
 from solver.planners.network.search.facilities import id_of, may_open
 from solver.planners.network.search.instance import FACTORY, NONE, POINT
 from solver.planners.network.search.pool import remember_all
 from solver.planners.network.search.settling import haulage_at, settle
-from solver.planners.network.search.state import (
-    Network,
-    assign,
-    commit,
-    crop_of,
-    is_sound,
-    keep_if,
-    link,
-    save,
-    total_cost,
-)
+from solver.planners.network.search.state import Network, crop_of, save
 from solver.search.pool import Pool
 
 MOVES = ("shift", "swap", "relocate", "points", "relink", "factories", "crops")

@@ -20,10 +20,11 @@ from solver.kernels.compiled import TINY, Array, inlined, kernel, record
 from solver.planners.network.search.changes import cheapest_crops
 from solver.planners.network.search.instance import FACTORY, POINT, Instance
 from solver.planners.network.search.scales import money_scale
+from solver.search.ascent import steps_allowed
 from solver.search.run import Run
 
 BID = record(site="i8", gain="f8", tons="f8")
-MOST_STEPS, STEPS_A_GENERATION = 600, 10  # The second is for runs that are limited by generations.
+MOST_STEPS = 600
 TIME_SHARE = 0.04  # Of a run.
 ROOM_STEP, PIN_STEP = 0.3, 10  # How fast the prices of room and of pins move, beside the offers.
 STEEPEST_FALL = 10  # Of a slope. A site that many facilities take would otherwise swing far too low.
@@ -218,7 +219,7 @@ def raise_floor(instance: Instance, run: Run) -> None:
             return
         markets[FACTORY] = _market(*ways)
     relaxation.list_hosts(markets)
-    steps = min(MOST_STEPS, STEPS_A_GENERATION * (run.settings.generations or MOST_STEPS))
+    steps = steps_allowed(run, MOST_STEPS)
     start, seconds = run.seconds, TIME_SHARE * (run.settings.time or math.inf)
     for step in range(steps):
         done = max(step / steps, (run.seconds - start) / seconds)

@@ -4,10 +4,12 @@ import numpy as np
 
 from solver.kernels.bundle import Bundle
 from solver.kernels.compiled import Array, inlined, kernel
+from solver.planners.network.search.costs import total_cost
+from solver.planners.network.search.edits import load
 from solver.planners.network.search.facilities import id_of
 from solver.planners.network.search.instance import FACTORY, NONE, POINT, Instance
 from solver.planners.network.search.mending import mend
-from solver.planners.network.search.state import Network, load, total_cost
+from solver.planners.network.search.state import Network
 from solver.search.keys import Sorter, decoder, sort_keys
 
 

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from solver.kernels.compiled import inlined, kernel
+from solver.planners.network.search.costs import site_cost, trips_for
+from solver.planners.network.search.edits import assign, link
 from solver.planners.network.search.instance import FACTORY, NONE, POINT, km, neighbour
 from solver.planners.network.search.shifts import (
     change_charge,
@@ -14,7 +16,7 @@ from solver.planners.network.search.shifts import (
     shift_anywhere,
     shift_nearby,
 )
-from solver.planners.network.search.state import Network, assign, crop_of, harvest, link, site_cost, trips_for
+from solver.planners.network.search.state import Network, crop_of, harvest
 
 
 @inlined

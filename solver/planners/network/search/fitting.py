@@ -6,8 +6,10 @@ That is a subset sum. A random walk over which sites deliver, drawn towards the 
 import numpy as np
 
 from solver.kernels.compiled import Array, acceptance_threshold, below, inlined, kernel
+from solver.planners.network.search.costs import excess, site_cost
+from solver.planners.network.search.edits import assign, commit, load
 from solver.planners.network.search.instance import FACTORY, NONE, POINT
-from solver.planners.network.search.state import Network, assign, commit, excess, load, save, site_cost
+from solver.planners.network.search.state import Network, save
 
 TEMPERATURE = 0.5  # In usual harvests: the walk strays about so far from the limits.
 

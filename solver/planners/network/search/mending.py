@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.kernels.compiled import inlined, kernel
 from solver.planners.network.search import facilities
+from solver.planners.network.search.edits import assign, commit, factory_stands, keep_if, link, point_stands
 from solver.planners.network.search.facilities import id_of
 from solver.planners.network.search.instance import FACTORY, NONE, POINT, neighbour
 from solver.planners.network.search.shifts import (
@@ -14,16 +15,7 @@ from solver.planners.network.search.shifts import (
     shift_change,
     shift_nearby,
 )
-from solver.planners.network.search.state import (
-    Network,
-    assign,
-    commit,
-    crop_of,
-    factory_stands,
-    keep_if,
-    link,
-    point_stands,
-)
+from solver.planners.network.search.state import Network, crop_of
 
 HOSTS_TRIED = 4  # For a new point, by a site that is left out.
 RELIEF = 1e-6  # As a share of the penalty. A shift that gains so much brings a load nearer to its limits.

@@ -7,8 +7,9 @@ import numpy as np
 
 from solver.kernels.compiled import Array, inlined, kernel
 from solver.planners.network.search.changes import changes_of
+from solver.planners.network.search.costs import running_cost
 from solver.planners.network.search.instance import FACTORY, NONE, POINT, Instance
-from solver.planners.network.search.state import Network, running_cost
+from solver.planners.network.search.state import Network
 from solver.search.mip import Program
 from solver.search.pool import NO_PLACE, Groups, Pool, enter
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from solver.kernels.compiled import Array, inlined, kernel
+from solver.planners.network.search.edits import assign, commit, keep_if
 from solver.planners.network.search.shifts import noise, shift_change, swap_change
-from solver.planners.network.search.state import Network, assign, commit, keep_if
+from solver.planners.network.search.state import Network
 from solver.search.plan_moves import Picks, movers_of, next_of, pick_across_groups
 
 

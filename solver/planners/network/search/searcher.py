@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from solver.kernels.compiled import Array, random_state
-from solver.planners.network.search import annealing, fitting, mending, pool, rotations, state
+from solver.kernels.compiled import PENALTY_ROUNDING, Array, random_state
+from solver.planners.network.search import annealing, costs, edits, fitting, mending, pool, rotations
 from solver.planners.network.search.charges import Charges
 from solver.planners.network.search.instance import FACTORY, POINT, Instance
 from solver.planners.network.search.regions import ELSEWHERE
 from solver.planners.network.search.scales import money_scale
-from solver.planners.network.search.shifts import NOISE
 from solver.planners.network.search.state import Network
 from solver.search.costs import Candidate
 from solver.search.mip import Program
@@ -39,9 +38,9 @@ MOST_RECOMBINED = 300  # Sites. In a larger plan, factories from different momen
 
 def valid(net: Network, solution: Array) -> Candidate:
     """The solution, mended in a strict network."""
-    state.load(net, solution)
+    edits.load(net, solution)
     mending.mend(net)
-    return Candidate(state.total_cost(net), net.solution())
+    return Candidate(costs.total_cost(net), net.solution())
 
 
 def _shares(odds: dict[str, float], moves: tuple[str, ...]) -> list[float]:
@@ -75,12 +74,12 @@ class NetworkSearcher(Collector):
             rows = mended.solution
             if not rounds:
                 return Turn(mended, mended, {})
-        state.load(net, rows)
+        edits.load(net, rows)
         mending.prune(net)
         best, wins = rows.copy(), np.zeros(len(self.odds), np.int64)
         least = annealing.anneal(net, self._schedule(rounds, cooled), self.odds, self.memory.pool, self.rng, best, wins)
         self.memory.make_room()
-        current = Candidate(state.total_cost(net), net.solution())
+        current = Candidate(costs.total_cost(net), net.solution())
         passed = valid(self.strict, best if least < np.inf else current.solution)
         self.charges.adapt(net, cooled)
         if not self.seen_complete and (fitted := fitting.fitted(net, FITTING_STEPS * rounds, self.rng)) is not None:
@@ -105,11 +104,11 @@ class NetworkSearcher(Collector):
     def rotate(self, solution: Array, picks: Picks, tries: int) -> tuple[Candidate, int]:
         self.valid(solution)
         kept = rotations.rotate(self.strict, picks, tries, self.rng)
-        return Candidate(state.total_cost(self.strict), self.strict.solution()), kept
+        return Candidate(costs.total_cost(self.strict), self.strict.solution()), kept
 
     def rework(self, part: Array, rounds_a_site: float, run: Run) -> Array:
         """The better of a solution, or a part of one, and what a short annealing of its own makes of it."""
-        best, solution = Candidate(self.valid(part).cost - NOISE * self.instance.penalty, part), part
+        best, solution = Candidate(self.valid(part).cost - PENALTY_ROUNDING * self.instance.penalty, part), part
         rounds = int(min(self.own.sum() * rounds_a_site / REWORK_TURNS, 2 * run.model.rounds)) + 1
         for step in range(2 * REWORK_TURNS):  # The second half is only for as long as a limit is still broken.
             if run.interrupted() or (step > REWORK_TURNS and not self.net.totals["violations"][0]):

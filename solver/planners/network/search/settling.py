@@ -2,9 +2,11 @@
 
 from solver.kernels.compiled import inlined, kernel
 from solver.planners.network.search import facilities
+from solver.planners.network.search.costs import trips_for
+from solver.planners.network.search.edits import assign, keep_if
 from solver.planners.network.search.instance import NONE, km
 from solver.planners.network.search.shifts import noise, shift_change, shift_nearby
-from solver.planners.network.search.state import Network, assign, crop_of, harvest, keep_if, trips_for
+from solver.planners.network.search.state import Network, crop_of, harvest
 
 HOSTS_TRIED = 5
 MOST_SUPPLIERS = 16  # A factory with more points is not tried at each of them, since that relinks them all.

@@ -2,26 +2,19 @@
 
 import numpy as np
 
-from solver.kernels.compiled import inlined, kernel
+from solver.kernels.compiled import PENALTY_ROUNDING, inlined, kernel
+from solver.planners.network.search.costs import changes_cost, facility_cost, site_cost
+from solver.planners.network.search.edits import assign
 from solver.planners.network.search.instance import FACTORY, POINT
-from solver.planners.network.search.state import (
-    Network,
-    assign,
-    changes_cost,
-    crop_of,
-    facility_cost,
-    harvest,
-    site_cost,
-)
+from solver.planners.network.search.state import Network, crop_of, harvest
 
 LOOKED_AT = 20  # The neighbours whose points a site considers.
-NOISE = 1e-13  # As a share of the penalty.
 
 
 @inlined
 def noise(net: Network) -> float:
     """Gains below this may be rounding."""
-    return net.instance.penalty * NOISE
+    return net.instance.penalty * PENALTY_ROUNDING
 
 
 @inlined

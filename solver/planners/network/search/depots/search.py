@@ -16,12 +16,12 @@ from solver.planners.network.search.depots.serving import Layout, Visit
 from solver.planners.network.search.instance import Instance
 from solver.planners.network.search.searcher import valid
 from solver.planners.network.search.state import Network
+from solver.search.ascent import steps_allowed
 from solver.search.costs import Candidate
 from solver.search.model import between
 from solver.search.run import Run
 
 ASCENT_STEPS, ASCENT_SHARE = 1000, 0.07  # At most, each time that the bound is raised. The share is of the run.
-STEPS_A_GENERATION = 10  # Of the ascent, in a run that is limited by generations.
 ROUNDING, LEAST_AIM = 1e-11, 1e-6  # Taken off a bound, as a share of it; and added to an aim, which must lie above it.
 FARTHEST_AIM = 0.1  # Above a bound, as a share of it, for a step that has no better plan to aim at.
 WALK_WORK = 20_000_000  # In a step: some tens of milliseconds.
@@ -125,7 +125,7 @@ class DepotSearch:
 
     def raise_floor(self, run: Run) -> None:
         ascent, deadline = self.relaxation.ascent, run.seconds + ASCENT_SHARE * (run.settings.time or math.inf)
-        for _ in range(min(ASCENT_STEPS, STEPS_A_GENERATION * (run.settings.generations or ASCENT_STEPS))):
+        for _ in range(steps_allowed(run, ASCENT_STEPS)):
             if ascent.settled or ascent.bound >= self._best(run) or run.seconds > deadline or run.interrupted():
                 break
             ascent.step(self._aim(run, ascent.bound))
