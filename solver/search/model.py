@@ -86,7 +86,7 @@ class Model(Costs, ABC):
         return min((settings.threads or 1) * min(in_time, in_generations), settings.evaluations or math.inf)
 
     def evolution_share(self, settings: Settings) -> float:
-        """The part of `auto`'s run for which a population pays; 0 where local search alone does as well."""
+        """The part of `auto`'s run that has a population; 0 where the budget is too small to cool one."""
         settlings = self.budget(settings) / self.settling_rounds  # How many plans could each cool well.
         if settlings < self.fewest_settlings:
             return 0.0

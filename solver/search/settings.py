@@ -84,8 +84,8 @@ class Settings:
     hold: bool | None = _option("Hold fixed", "Keep the population, F and CR at their starting values.", bool, "auto")
     evolution: float | None = _option(
         "Share for evolution",
-        "The part of the run with a population; 0 is local search alone. Left open, it has time only where it pays, "
-        "or where one of its settings is chosen.",
+        "The part of the run with a population; 0 is local search alone. Left open, it depends on the case and "
+        "the budget, and is at least half if one of its settings is chosen.",
         float,
         "auto",
         most=1,
