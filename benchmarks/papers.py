@@ -1,6 +1,8 @@
 """Reruns each paper's comparison on a small, a medium and a full-size case, with `auto` beside it."""
 
 import argparse
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,12 +17,11 @@ from solver.search.settings import DEFAULT_SECONDS, Settings
 from solver.solving.problem import Problem
 
 FEWEST_GENERATIONS = 20  # For a verdict.
-SECONDS = {  # By size: enough for the slowest method to finish so many, where that can be had at all.
-    "advertising": {20: 4, 45: 75, 204: 15},
-    "crops": {20: 1, 100: 3, 1293: 50},
-    "network": {10: 1, 100: 3, 1083: 50},
-    "routing": {20: 1, 80: 1, 170: 1},
-}
+SIZES = {"advertising": (20, 45, 204), "crops": (20, 100, 1293), "network": (10, 100, 1083), "routing": (20, 80, 170)}
+FIXED_SECONDS = {("advertising", 204): 15}  # Here so many generations of `ide` would take hours.
+PILOT_SEEDS = 2
+LONGEST_PILOT_SECONDS = 600
+MARGIN = 1.25  # Over the pilot's time, for slower seeds.
 MOST_CROP_TRIES = 100  # For each farm. With one for each pair, a generation of 1,293 farms takes over ten seconds.
 
 
@@ -53,12 +54,21 @@ def _settings(method: str, size: int) -> Settings:
     return Settings(method=method, random_k=method == "de-kv" or None, tries=MOST_CROP_TRIES * size if is_cut else None)
 
 
+def _seconds_needed(case: Problem, methods: dict[str, Settings]) -> int:
+    """Time for the slowest method to finish enough generations on this machine, by a pilot run."""
+    pilots = {name: replace(settings, generations=FEWEST_GENERATIONS) for name, settings in methods.items()}
+    outcomes = _outcomes(Design({"pilot": case}, pilots, PILOT_SEEDS, LONGEST_PILOT_SECONDS))
+    return math.ceil(MARGIN * max(outcome.seconds for outcome in outcomes))
+
+
 def rerun(planner: str, seeds: int) -> pd.DataFrame:
     cases: dict[str, Problem] = {}
     outcomes, auto = [], {"auto": Settings()}
-    for size, seconds in SECONDS[planner].items():
-        case = {f"{size:,} items, {seconds} s": paper_cases.case(planner, size)}
+    for size in SIZES[planner]:
+        problem = paper_cases.case(planner, size)
         methods = {name: _settings(name, size) for p in PAPERS.values() if p.planner == planner for name in p.methods}
+        seconds = FIXED_SECONDS.get((planner, size)) or _seconds_needed(problem, methods)
+        case = {f"{size:,} items, {seconds} s": problem}
         outcomes += _outcomes(Design(case, methods, seeds, seconds))
         outcomes += _outcomes(Design(case, auto, seeds, min(seconds, DEFAULT_SECONDS)))
         cases |= case
