@@ -61,7 +61,7 @@ def take_turn(searcher: Searcher, start: Start, rounds: int, cooled: float) -> T
 
 
 def evolution_share(model: Model, asked: Settings, filled: Settings) -> float:
-    """Where the user has left it open: the planner's share for this case and budget, or more if they tune it."""
+    """Where the user has left it open: the planner's share for this case and budget, raised if they tune DE."""
     is_tuned = any(getattr(asked, name) is not None for name in OF_EVOLUTION)
     return round(max(model.evolution_share(filled), CHOSEN_SHARE if is_tuned else 0.0), 2)
 

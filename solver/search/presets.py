@@ -64,7 +64,7 @@ PRESETS = {
     "auto": Preset(
         "auto",
         "Automatic",
-        "A strong local search, with self-adapting DE where there is time for it. The best choice for real plans.",
+        "A strong local search, with self-adapting DE on some cases. The best choice for real plans.",
         {"population": None, "f": 0.5, "cr": 0.3, "crossover": "exponential"},
     ),
     "exact": Preset("exact", "Exact", "The integer model, solved by HiGHS. For small cases.", {}),
